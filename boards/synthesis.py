@@ -1,0 +1,73 @@
+"""What a design costs on a part, after place and route with the tools' default scripts."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+from .parts import Part
+from .tools import run_tool
+
+
+@dataclass(frozen=True)
+class Cost:
+    """`cells` are logic cells on the iCE40 and TRELLIS_COMB on the ECP5. `mhz` is nextpnr's estimate."""
+
+    cells: int
+    cells_available: int
+    flip_flops: int
+    rams: int
+    rams_available: int
+    dsps: int
+    mhz: float
+    out_of_context: bool = False
+
+
+def read_cost(logs: Sequence[str], out_of_context: bool = False) -> Cost:
+    """From nextpnr's logs of one design. The clock rate is their median, or 0 if they stop before routing."""
+
+    def usage(*kinds: str) -> tuple[int, int]:
+        found = re.search(rf"(?:{'|'.join(kinds)}): +(\d+)/ *(\d+)", logs[0])
+        return (int(found[1]), int(found[2])) if found else (0, 0)
+
+    def rate(log: str) -> float:
+        by_clock = dict(re.findall(r"Max frequency for clock +'(.*)': ([\d.]+) MHz", log))  # the last is after routing
+        return min(map(float, by_clock.values()), default=0)
+
+    packed = sum(map(int, re.findall(r"(\d+) LCs used as (?:LUT4 and DFF|DFF only)", logs[0])))
+    return Cost(
+        *usage("ICESTORM_LC", "TRELLIS_COMB"),
+        packed or usage("TRELLIS_FF")[0],
+        *usage("ICESTORM_RAM", "DP16KD"),
+        usage("ICESTORM_DSP", "MULT18X18D")[0],
+        median(map(rate, logs)),
+        out_of_context,
+    )
+
+
+def place_and_route(verilog: str, top: str, part: Part, seeds: Sequence[int]) -> tuple[list[str], bool]:
+    """nextpnr's log for each seed, or for packing alone if there are none; and whether it was out of context.
+
+    A core with more ports than the package has pins is placed out of context: it is synthesised whole, and then all
+    its ports but the clock are left unconnected.
+    """
+    with TemporaryDirectory(prefix="ninepix-") as name:
+        folder = Path(name)
+        (folder / "core.v").write_text(verilog)
+        run_tool("yosys", ["-q", "-p", f"read_verilog core.v; synth_{part.family} -top {top} -json core.json"], folder)
+        design = json.loads((folder / "core.json").read_text())
+        module = design["modules"][top]
+        out_of_context = sum(len(port["bits"]) for port in module["ports"].values()) > part.pins
+        if out_of_context:
+            module["ports"] = {"aclk": module["ports"]["aclk"]}
+            (folder / "core.json").write_text(json.dumps(design))
+        common = [*part.options, "--json", "core.json", "--timing-allow-fail"]
+        runs = [["--seed", str(seed)] for seed in seeds] or [["--pack-only"]]
+        return [run_tool(f"nextpnr-{part.family}", [*common, *run], folder) for run in runs], out_of_context
+
+
+def measure(verilog: str, top: str, part: Part, seeds: Sequence[int] = (1, 2, 3)) -> Cost:
+    return read_cost(*place_and_route(verilog, top, part, seeds))

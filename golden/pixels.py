@@ -1,0 +1,56 @@
+"""What an image is: a 2-D array of whole numbers from 0 to `top`, within the size limits."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import NinepixError, UsageError, require_range
+
+Array = NDArray[Any]
+
+MAX_DEPTH = 16
+MAX_SIDE = 65535  # the cores count lines and columns in 16 bits
+MAX_PIXELS = 1 << 28
+
+
+def top_of(depth: int) -> int:
+    """The largest pixel value at `depth` bits."""
+    require_range("the depth", depth, 1, MAX_DEPTH)
+    return (1 << depth) - 1
+
+
+def container(bits: int, signed: bool = False) -> np.dtype[Any]:
+    """The smallest NumPy integer type that holds `bits` bits."""
+    return np.dtype(f"{'i' if signed else 'u'}{next(size for size in (1, 2, 4, 8) if 8 * size >= bits)}")
+
+
+def check_size(height: int, width: int) -> None:
+    if min(height, width) < 1:
+        raise NinepixError(f"the image is empty ({width}×{height}); it needs at least one pixel")
+    if max(height, width) > MAX_SIDE or height * width > MAX_PIXELS:
+        raise NinepixError(
+            f"a {width}×{height} image is past the limit of {MAX_SIDE} a side and {MAX_PIXELS:,} pixels; "
+            "cut it into tiles"
+        )
+
+
+def as_image(image: ArrayLike, depth: int | None = None) -> tuple[Array, int]:
+    """Check an array and return it in its container, with its depth. Values are never scaled.
+
+    The default depth is 16 for 16-bit arrays and for values above 255, else 8. True becomes `top`.
+    """
+    array = np.asarray(image)
+    if array.ndim != 2:
+        raise UsageError(f"an image is a 2-D array of grey values, not one of shape {array.shape}")
+    check_size(*array.shape)
+    if array.dtype.kind not in "biu":
+        raise UsageError(f"pixels are whole numbers, not {array.dtype}; scale and round them to uint8 or uint16")
+    low, high = int(array.min()), int(array.max())
+    if depth is None:
+        depth = 16 if array.dtype.itemsize == 2 or high > 255 else 8
+    top = top_of(depth)
+    if low < 0 or high > top:
+        raise UsageError(f"{depth}-bit pixels run from 0 to {top}, but the image has {low if low < 0 else high}")
+    pixels = array.astype(container(depth), copy=False)
+    return (pixels * pixels.dtype.type(top) if array.dtype == bool else pixels), depth

@@ -1,0 +1,130 @@
+"""Descriptions of pipeline steps. `str(step)` is its text form, which `parse` reads back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .elements import SQUARE, Element
+from .errors import UsageError, require_choice, require_range
+from .masks import EDGE_MASKS, Mask
+from .pixels import MAX_DEPTH, top_of
+
+BORDER_MODES = ("replicate", "mirror", "constant")
+EDGE_OUTPUTS = ("max", "l1", "direction", "raw")
+MORPHOLOGY = ("dilate", "erode", "open", "close", "gradient", "tophat", "blackhat")
+MAX_REPEATS = 4096
+CHAINS = {"dilate": ("dilate",), "erode": ("erode",), "open": ("erode", "dilate"), "close": ("dilate", "erode")}
+
+
+@dataclass(frozen=True)
+class Border:
+    """What the edge masks, `median` and `blur` see outside the image."""
+
+    mode: str = "replicate"
+    value: int = 0
+
+    def __post_init__(self) -> None:
+        require_choice("border", self.mode, BORDER_MODES)
+        if self.value and self.mode != "constant":
+            raise UsageError(f"a border value needs the constant border, not {self.mode}")
+
+
+REPLICATE = Border()
+
+
+@dataclass(frozen=True)
+class Edges:
+    """A bank of compass masks, and how their responses become the result."""
+
+    operator: str = "sobel"
+    output: str = "max"
+
+    def __post_init__(self) -> None:
+        require_choice("edge operator", self.operator, tuple(EDGE_MASKS))
+        require_choice(f"{self.operator} output", self.output, EDGE_OUTPUTS)
+
+    @property
+    def masks(self) -> tuple[Mask, ...]:
+        """The masks that the result depends on."""
+        masks = EDGE_MASKS[self.operator]
+        return (masks[0], masks[2]) if self.output == "l1" else masks
+
+    def __str__(self) -> str:
+        return self.operator if self.output == "max" else f"{self.operator}:{self.output}"
+
+
+@dataclass(frozen=True)
+class Morphology:
+    operator: str
+    element: Element = SQUARE
+    repeats: int = 1
+
+    def __post_init__(self) -> None:
+        require_choice("morphological operator", self.operator, MORPHOLOGY)
+        require_range("the number of repeats", self.repeats, 1, MAX_REPEATS)
+
+    def __str__(self) -> str:
+        if self.repeats > 1:
+            return f"{self.operator}:{self.element}:{self.repeats}"
+        return self.operator if self.element == SQUARE else f"{self.operator}:{self.element}"
+
+
+@dataclass(frozen=True)
+class Threshold:
+    level: int
+
+    def __post_init__(self) -> None:
+        require_range("a threshold", self.level, 0, top_of(MAX_DEPTH))
+
+    def __str__(self) -> str:
+        return f"threshold:{self.level}"
+
+
+@dataclass(frozen=True)
+class Invert:
+    def __str__(self) -> str:
+        return "invert"
+
+
+@dataclass(frozen=True)
+class Median:
+    def __str__(self) -> str:
+        return "median"
+
+
+@dataclass(frozen=True)
+class Blur:
+    def __str__(self) -> str:
+        return "blur"
+
+
+Step = Edges | Morphology | Threshold | Invert | Median | Blur
+
+
+def is_raw(step: object) -> bool:
+    """Whether the step gives signed responses rather than a picture."""
+    return isinstance(step, Edges) and step.output == "raw"
+
+
+def unrolled(steps: Sequence[Step]) -> list[Step]:
+    """The same pipeline with its repeats, openings and closings written out as single steps."""
+    single: list[Step] = []
+    for step in steps:
+        if isinstance(step, Morphology) and step.operator in CHAINS:
+            single += [Morphology(name, step.element) for name in CHAINS[step.operator] for _ in range(step.repeats)]
+        else:
+            single.append(step)
+    return single
+
+
+def check_pipeline(steps: Sequence[object], depth: int, border: Border) -> None:
+    """Refuse what no target could run at this depth."""
+    top = top_of(depth)
+    if not steps:
+        raise UsageError("a pipeline needs at least one step, such as sobel")
+    require_range(f"the border value of {depth}-bit pixels", border.value, 0, top)
+    for step in steps[:-1]:
+        if is_raw(step):
+            raise UsageError(f"{step} gives signed responses, not a picture, so it must be the last step")
+    for step in steps:
+        if isinstance(step, Threshold):
+            require_range(f"a threshold of {depth}-bit pixels", step.level, 0, top)

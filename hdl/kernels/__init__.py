@@ -1,0 +1,1 @@
+"""The operators' arithmetic. Nothing here knows of lines, borders, lanes or stalls."""

@@ -1,0 +1,63 @@
+"""What becomes of the edge masks' responses: their largest, their sum, its direction, or all of them."""
+
+from functools import partial
+
+from amaranth.hdl import Cat, Const, Shape, Value, signed
+
+from ninepix.golden.steps import Edges
+
+from ..kernel import Kernel
+from ..stage import Stage
+from .adders import fit
+from .linear import Finish, bank
+from .select import clamp, for_comparison, largest
+
+
+def response_shape(step: Edges, depth: int) -> Shape:
+    """The shape of one raw response."""
+    gain = max(sum(weight for weight in mask if weight > 0) for mask in step.masks)
+    return signed((gain * ((1 << depth) - 1)).bit_length() + 1)
+
+
+def _magnitudes(responses: list[Value], depth: int, stage: Stage) -> tuple[list[Value], Value]:
+    """The low `depth` bits of each |response|, and whether any needs more. Later stages stay that narrow."""
+    lows = [(response[:depth] ^ response[-1].replicate(depth)) + response[-1] for response in responses]
+    highs = [(response[depth:] ^ response[-1].replicate(len(response) - depth)).any() for response in responses]
+    lows, carries, highs = stage(for_comparison([low[:depth] for low in lows]), [low[depth] for low in lows], highs)
+    return lows, Cat(carries, highs).any()
+
+
+def strongest(responses: list[Value], stage: Stage, depth: int) -> Value:
+    if len(responses) == 8:
+        return largest(stage(for_comparison([clamp(response, depth) for response in responses])), stage)
+    magnitudes, overflow = _magnitudes(responses, depth, stage)
+    best, overflow = stage.parallel(partial(largest, magnitudes), lambda _: overflow)
+    return clamp(Cat(best, overflow), depth)
+
+
+def l1_norm(responses: list[Value], stage: Stage, depth: int) -> Value:
+    (vertical, horizontal), overflow = _magnitudes(responses, depth, stage)
+    return clamp(stage(Cat(vertical + horizontal, overflow)), depth)
+
+
+def _direction(responses: list[Value], stage: Stage, depth: int) -> Value:
+    """Each candidate carries its index, inverted, in its lowest bits, so that the lowest index wins a tie."""
+    width = max(map(len, responses))
+    responses = [fit(response, signed(width)) for response in responses]
+    if len(responses) == 8:
+        keys = [Cat(~Const(index, 3), response[:-1], ~response[-1]) for index, response in enumerate(responses)]
+    else:
+        keys = [Cat(~Const(index, 2), ~response[-1], abs(response)[:-1]) for index, response in enumerate(responses)]
+        keys = stage(for_comparison(keys))
+    return clamp(~largest(keys, stage)[:3], depth)
+
+
+def finish(step: Edges, depth: int) -> Finish:
+    if step.output == "raw":
+        return lambda responses, _: Cat(fit(response, response_shape(step, depth)) for response in responses)
+    return partial({"max": strongest, "l1": l1_norm, "direction": _direction}[step.output], depth=depth)
+
+
+def edges(step: Edges, depth: int, form: str = "auto") -> Kernel:
+    signs_matter = step.output in ("raw", "direction") or len(step.masks) == 8
+    return bank(step.masks, form).kernel(depth, finish(step, depth), signs_matter)

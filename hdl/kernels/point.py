@@ -1,0 +1,21 @@
+"""Functions of one pixel."""
+
+from amaranth.hdl import Value
+
+from ..kernel import PointKernel
+from ..stage import Stage
+from .select import clamp
+
+
+def invert(pixel: Value, stage: Stage) -> Value:
+    return ~pixel
+
+
+def threshold(level: Value | int) -> PointKernel:
+    return lambda pixel, stage: stage(pixel > level).replicate(len(pixel))
+
+
+def difference(pair: Value, stage: Stage) -> Value:
+    """The low half of `pair` minus its high half, or 0."""
+    depth = len(pair) // 2
+    return stage(clamp(pair[:depth] - pair[depth:], depth))

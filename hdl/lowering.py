@@ -1,0 +1,64 @@
+"""From step descriptions to kernels."""
+
+from collections.abc import Iterator
+from typing import assert_never
+
+from amaranth.hdl import Cat, Value
+
+from ninepix.golden.errors import UsageError
+from ninepix.golden.steps import CHAINS, Blur, Border, Edges, Invert, Median, Morphology, Step, Threshold
+
+from .kernel import CENTRE, Kernel, PointKernel, beside
+from .kernels import point
+from .kernels.edges import edges
+from .kernels.maxplus import dilation, erosion
+from .kernels.reuse import sobel_with_reuse
+from .kernels.smoothing import MEDIAN, blur
+
+FORMS = ("auto", "factored", "columns", "reuse", "both", "direct")
+
+
+def _morphology(step: Morphology, depth: int) -> Iterator[Kernel | PointKernel]:
+    single = {"dilate": dilation(step.element), "erode": erosion(step.element)}
+    chains = {name: [single[part] for part in parts for _ in range(step.repeats)] for name, parts in CHAINS.items()}
+    if step.operator in chains:
+        yield from chains[step.operator]
+        return
+
+    # The rest subtract two images. They travel as the halves of one pixel, so that no FIFO has to align them.
+    if step.operator == "gradient":
+        pairs, carried = list(zip(chains["dilate"], chains["erode"], strict=True)), 0
+    else:
+        pairs, carried = (
+            [(kernel, CENTRE) for kernel in chains["open" if step.operator == "tophat" else "close"]],
+            depth,
+        )
+    yield beside(*pairs[0])
+    for low, high in pairs[1:]:
+        yield beside(low.of(lambda pair: pair[:depth]), high.of(lambda pair: pair[depth:]), carried=carried)
+    if step.operator == "tophat":
+        yield lambda pair, _: Cat(pair[depth:], pair[:depth])
+    yield point.difference
+
+
+def lower(step: Step, depth: int, border: Border, form: str, level: Value | None) -> list[Kernel | PointKernel]:
+    """The kernels of a step, in order. A threshold takes its `level` from a signal if there is one."""
+    match step:
+        case Edges() if form == "reuse":
+            if step.operator != "sobel":
+                raise UsageError("the form 'reuse' exists for sobel only")
+            return list(sobel_with_reuse(step, depth, border))
+        case Edges():
+            return [edges(step, depth, form)]
+        case Morphology():
+            return list(_morphology(step, depth))
+        case Threshold():
+            return [point.threshold(step.level if level is None else level)]
+        case Invert():
+            return [point.invert]
+        case Median():
+            return [MEDIAN]
+        case Blur():
+            return [blur(depth)]
+        case _:
+            assert_never(step)

@@ -1,0 +1,29 @@
+"""A register slice that cuts every combinational path of a stream."""
+
+from amaranth.hdl import Module, Mux, ShapeLike, Signal, Value
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+
+class SkidBuffer(wiring.Component):
+    """One clock of latency, one beat a clock. `i.ready`, `o.valid` and `o.payload` all come from registers."""
+
+    def __init__(self, payload: ShapeLike) -> None:
+        super().__init__({"i": In(stream.Signature(payload)), "o": Out(stream.Signature(payload))})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        payload = Value.cast(self.i.payload)
+        empty = Signal(init=1)
+        spare = Signal(len(payload), reset_less=True)
+        shown = Signal(len(payload), reset_less=True)
+        free = self.o.ready | ~self.o.valid
+        offered = self.i.valid | ~empty
+
+        m.d.comb += [self.i.ready.eq(empty), Value.cast(self.o.payload).eq(shown)]
+        m.d.sync += [empty.eq(free | ~offered), self.o.valid.eq(offered | ~free)]
+        with m.If(empty):
+            m.d.sync += spare.eq(payload)
+        with m.If(free):
+            m.d.sync += shown.eq(Mux(empty, payload, spare))
+        return m

@@ -1,0 +1,60 @@
+"""Finding a target by name, and running one job on it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+
+from numpy.typing import ArrayLike
+
+from ninepix.golden.errors import UsageError
+from ninepix.golden.pixels import Array
+from ninepix.golden.text import Steps
+
+from .target import Golden, Target
+from .writing import check_writable
+
+
+def connect(
+    target: str = "sim", *, lanes: int = 1, vcd: str | PathLike[str] | None = None, progress: bool = False
+) -> Target:
+    """Open `golden` or `sim`. `lanes` and `vcd`, a file for the waveforms, are for `sim`."""
+    if target == "sim":
+        from .simulator import Simulator
+
+        return Simulator(lanes, None if vcd is None else check_writable(Path(vcd)), progress)
+    if vcd is not None:
+        raise UsageError(f"waveforms come from the target sim, not from {target}")
+    if target == "golden":
+        return Golden()
+    raise UsageError(f"unknown target {target}")
+
+
+@contextmanager
+def opened(on: str | Target, lanes: int = 1) -> Iterator[Target]:
+    """A target for one job. One that the caller opened stays open."""
+    if isinstance(on, Target):
+        yield on
+    else:
+        with connect(on, lanes=lanes) as target:
+            yield target
+
+
+def run(
+    image: ArrayLike,
+    steps: Steps,
+    *,
+    on: str | Target = "sim",
+    lanes: int = 1,
+    border: str = "replicate",
+    border_value: int = 0,
+    depth: int | None = None,
+    verify: bool = False,
+) -> Array:
+    """Send a 2-D array of whole numbers through a pipeline, such as "open:cross sobel threshold:64".
+
+    `depth` says how many bits the values have; they are never scaled. The result is uint8 up to 8 bits and uint16
+    above, or int32 for raw responses.
+    """
+    with opened(on, lanes) as target:
+        return target.run(image, steps, border=border, border_value=border_value, depth=depth, verify=verify)

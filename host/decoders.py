@@ -1,0 +1,134 @@
+"""One decoder for each family of image files. Each checks the size before it allocates."""
+
+import re
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+from PIL import ExifTags, Image
+
+from ninepix.golden.errors import NinepixError
+from ninepix.golden.pixels import Array, as_image, check_size
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """`samples` is H×W or H×W×C: grey, grey and alpha, RGB, or RGB and alpha, each from 0 to `top`."""
+
+    samples: Array
+    top: int
+    orientation: int = 1  # as in EXIF
+    premultiplied: bool = False
+
+
+def _page_index(pages: int, page: int | None) -> int:
+    if page is None and pages > 1:
+        raise NinepixError(f"it has {pages} pages or frames; choose one with --page 1 to {pages}")
+    if not 1 <= (1 if page is None else page) <= pages:
+        raise NinepixError(f"it has no page {page}, only {pages}")
+    return (page or 1) - 1
+
+
+def _npy(path: Path, page: int | None) -> Decoded:
+    _page_index(1, page)
+    array = np.load(path, mmap_mode="r")
+    if array.ndim == 3 and array.shape[2] <= 4 and array.dtype.kind == "u" and array.dtype.itemsize <= 2:
+        check_size(*array.shape[:2])
+    else:
+        array, _ = as_image(array)
+    return Decoded(np.array(array), np.iinfo(array.dtype).max)
+
+
+def _netpbm(path: Path, page: int | None) -> Decoded:
+    """Grey and colour maps. Pillow would cut a deep colour map to 8 bits."""
+    _page_index(1, page)
+    with path.open("rb") as file:
+        header = re.match(rb"P(\d)" + rb"(?:\s|#[^\r\n]*+)++(\d++)" * 3 + rb"(?:#[^\r\n]*+)?\s", file.read(1 << 16))
+        if header is None or not 0 < int(header[4]) < 65536:
+            raise ValueError("its header is malformed")
+        kind, width, height, top = map(int, header.groups())
+        check_size(height, width)
+        count = height * width * (3 if kind % 3 == 0 else 1)
+        file.seek(header.end())
+        if kind < 5:
+            samples = np.array(re.sub(rb"#[^\r\n]*", b"", file.read()).split()[:count], np.int64)
+        else:
+            samples = np.fromfile(file, ">u2" if top > 255 else "u1", count)
+    if len(samples) < count or samples.max() > top or samples.min() < 0:
+        raise ValueError("it ends early" if len(samples) < count else f"it has values outside 0 to {top}")
+    return Decoded(samples.reshape(height, width, -1), top)
+
+
+def _tiff(path: Path, page: int | None) -> Decoded:
+    import tifffile
+
+    with tifffile.TiffFile(path) as file:
+        pages = [each.aspage() for each in file.pages]
+        pages = [each for each in pages if not each.is_reduced] or pages  # a thumbnail is no page
+        chosen = pages[_page_index(len(pages), page)]
+        check_size(chosen.imagelength, chosen.imagewidth)
+        if chosen.samplesperpixel > 5 or chosen.imagedepth > 1:
+            raise NinepixError("it is a stack of channels or slices; save one of them")
+        samples = np.moveaxis(chosen.asarray().reshape(chosen.shaped)[:, 0], 0, 2)
+        samples = samples.reshape(chosen.imagelength, chosen.imagewidth, -1)
+        colours = tifffile.PHOTOMETRIC(chosen.photometric).name
+        orientation, palette, top = (
+            chosen.tags.valueof("Orientation", 1),
+            chosen.colormap,
+            (1 << chosen.bitspersample) - 1,
+        )
+
+    if samples.dtype.kind not in "bu" or top > 65535:
+        samples, top = (
+            as_image(samples.reshape(len(samples), -1), 16 if top > 255 else 8)[0].reshape(samples.shape),
+            min(top, 65535),
+        )
+    if colours not in ("MINISBLACK", "MINISWHITE", "PALETTE", "RGB"):
+        return _pillow(path, chosen.index + 1)
+    samples = samples.astype(np.uint16 if top > 255 else np.uint8, copy=False)
+    if colours == "PALETTE" and palette is not None:
+        # The table has 16 bits, but writers fill it with 8-bit colours, in its high byte or its low one.
+        table = (palette >> 8 if palette.max() > 255 else palette).astype(np.uint8)
+        return Decoded(table.T[samples[..., 0]], 255, orientation)
+    if colours == "MINISWHITE":
+        samples[..., 0] = top - samples[..., 0]
+    alpha = next(iter(chosen.extrasamples), 0)
+    channels = (3 if colours == "RGB" else 1) + (alpha != 0)
+    return Decoded(samples[..., :channels], top, orientation, premultiplied=alpha == 1)
+
+
+def _pillow(path: Path, page: int | None) -> Decoded:
+    # Our own limit stands in for Pillow's, which is lower.
+    with patch.object(Image, "MAX_IMAGE_PIXELS", None), Image.open(path) as picture:
+        # A phone's JPEG holds previews and gain maps as further frames.
+        picture.seek(_page_index(1 if picture.format == "MPO" else getattr(picture, "n_frames", 1), page))
+        check_size(picture.height, picture.width)
+        picture.load()
+        orientation = picture.getexif().get(ExifTags.Base.Orientation, 1)
+        if picture.format == "PNG" and not picture.tell() and (picture.mode != "L" or picture.has_transparency_data):
+            import imagecodecs  # Pillow cuts 16-bit colour to 8, and misses some transparent greys
+
+            samples = imagecodecs.png_decode(path.read_bytes())
+            return Decoded(samples, np.iinfo(samples.dtype).max, orientation)
+        if picture.mode[0] in "IF":
+            return Decoded(as_image(np.asarray(picture), 16)[0], 65535, orientation)
+        mode = "RGBA" if picture.has_transparency_data else "L" if picture.mode in ("1", "L") else "RGB"
+        return Decoded(np.asarray(picture.convert(mode)), 255, orientation)
+
+
+_BY_CONTENT: dict[tuple[bytes, ...], Callable[[Path, int | None], Decoded]] = {
+    (b"\x93NUMPY",): _npy,
+    (b"P2", b"P3", b"P5", b"P6"): _netpbm,
+    (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"): _tiff,
+    (b"",): _pillow,
+}
+
+
+def decode(path: Path, page: int | None) -> Decoded:
+    with path.open("rb") as file:
+        start = file.read(8)
+    with warnings.catch_warnings(action="ignore"):  # about metadata that we do not use
+        return next(decoder for magic, decoder in _BY_CONTENT.items() if start.startswith(magic))(path, page)

@@ -1,0 +1,81 @@
+"""The target `sim`: generated Verilog in Verilator."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from amaranth.lib import wiring
+
+from ninepix.golden.pixels import MAX_SIDE, Array
+from ninepix.golden.steps import Border, Step, Threshold, unrolled
+from ninepix.hdl.core import check_geometry
+from ninepix.hdl.pipeline import Pipeline
+from ninepix.sim.jobs import FrameJob, Job
+from ninepix.sim.native import NativeModel
+from ninepix.sim.verilator import compiler
+
+from .target import Target
+from .writing import atomic
+
+# A longer pipeline runs as several cores in turn. Repeats then share one build, where one huge core takes minutes.
+_STEPS_A_CORE = 32
+
+
+def _batches(steps: Sequence[Step]) -> Iterator[Sequence[Step]]:
+    single = unrolled(steps)
+    return (single[start : start + _STEPS_A_CORE] for start in range(0, len(single), _STEPS_A_CORE))
+
+
+class Simulator(Target):
+    """`clocks` counts the latest job, from its first beat in to its last beat out."""
+
+    def __init__(self, lanes: int = 1, vcd: Path | None = None, progress: bool = False) -> None:
+        super().__init__(progress)
+        check_geometry(lanes, MAX_SIDE)
+        self._lanes, self._vcd = lanes, vcd
+        self._models: dict[Hashable, tuple[wiring.Component, NativeModel]] = {}
+        self.clocks = 0
+
+    def info(self) -> dict[str, str]:
+        return {
+            "target": f"generated Verilog in Verilator {version('verilator')}, compiled by {' '.join(compiler())}",
+            "operators": "all",
+            "maximum width": str(MAX_SIDE),
+        }
+
+    def _begin(self) -> None:
+        self.clocks = 0
+
+    def _simulate(
+        self, key: Hashable, make: Callable[[], wiring.Component], job: Callable[[wiring.Component], Job], pixels: int
+    ) -> Array:
+        if key not in self._models:
+            core = make()
+            self._models[key] = core, NativeModel(core, trace=self._vcd is not None)
+        core, model = self._models[key]
+        with self._progress() as progress:
+            if self._vcd is None:
+                outcome = model.run(job(core), progress=progress)
+            else:
+                with atomic(self._vcd) as waves:
+                    outcome = model.run(job(core), waves, progress)
+        self.clocks += outcome.clocks
+        self.summary = f"Verilator, {self.clocks:,} clocks, {pixels / self.clocks:.3f} pixels a clock"
+        return outcome.result
+
+    def _run_core(self, image: Array, steps: Sequence[Step], depth: int, border: Border) -> Array:
+        # Every core takes the widest line and has ports for its thresholds, so neither calls for a new build.
+        levels = [step.level for step in steps if isinstance(step, Threshold)]
+        shape = tuple(Threshold(0) if isinstance(step, Threshold) else step for step in steps)
+
+        def make() -> Pipeline:
+            return Pipeline(
+                shape, depth=depth, lanes=self._lanes, max_width=MAX_SIDE, border=border, live_thresholds=True
+            )
+
+        return self._simulate((shape, depth, border), make, lambda core: FrameJob(core, image, levels), image.size)
+
+    def _run(self, image: Array, steps: Sequence[Step], depth: int, border: Border) -> Array:
+        for batch in _batches(steps):
+            image = self._run_core(image, batch, depth, border)
+        return image

@@ -1,0 +1,42 @@
+"""Pipelines that refer to files: `@FILE` stands for the steps written in that file."""
+
+import codecs
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from ninepix.golden.errors import NinepixError, UsageError
+from ninepix.golden.steps import Step
+from ninepix.golden.text import Steps, parse
+
+_MAX_BYTES = 1 << 20
+
+
+def _text(path: Path) -> str:
+    """The text of a file from any editor, without its # comments."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(_MAX_BYTES + 1)
+    except OSError as error:
+        raise NinepixError(f"cannot read {path}: {error.strerror}") from None
+    if len(raw) > _MAX_BYTES:
+        raise UsageError(f"{path} is over {_MAX_BYTES:,} bytes, so it is no pipeline or table")
+    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return re.sub(r"#[^\r\n]*", "", raw.decode("utf-16" if wide else "utf-8-sig", errors="replace"))
+
+
+def load_steps(steps: Steps, folder: Path | None = None) -> tuple[Step, ...]:
+    """Like `parse`, and reads the files that the steps name. `folder` is that of the pipeline file being read."""
+    if not isinstance(steps, str):
+        if isinstance(steps, Iterable):
+            return tuple(step for item in steps for step in load_steps(item, folder))
+        return parse(steps)
+    # A whole argument may be one file name with spaces in it.
+    words = [steps] if steps.startswith("@") and Path(steps[1:]).is_file() else steps.split()
+    loaded: list[Step] = []
+    for word in words:
+        if word.startswith("@") and folder is None:
+            loaded += load_steps(_text(Path(word[1:])), Path(word[1:]).parent)
+        else:
+            loaded += parse(word)
+    return tuple(loaded)

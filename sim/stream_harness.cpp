@@ -1,0 +1,95 @@
+// Runs an AXI4-Stream core flat out: the source is never idle and the sink never stalls.
+//
+//   top IN OUT LINES VCD SETTING...
+//
+// IN and OUT hold one record a beat: tdata, lowest byte first, then 1 for tuser plus 2 for tlast. Each SETTING is in
+// hexadecimal, lowest byte first. The run ends after LINES beats with tlast. It prints how many of those have come
+// out as it goes, and at last "done", the clocks from the first beat in to the last one out, and the faults seen.
+#include <cinttypes>
+#include <cstdio>
+#include <cstring>
+
+#include "Vtop.h"
+#include "ports.h"  // IN_BYTES, OUT_BYTES and SETTINGS
+#if VM_TRACE
+#include "verilated_vcd_c.h"
+#endif
+
+namespace {
+
+constexpr uint64_t PATIENCE = 1 << 22;  // clocks without a transfer; more than any core's flush
+
+template <typename Port>
+void set(Port& port, const char* hex) {
+    auto* bytes = reinterpret_cast<unsigned char*>(&port);
+    for (size_t i = 0; i < sizeof port; ++i) {
+        bytes[i] = 0;
+        if (2 * i < strlen(hex)) sscanf(hex + 2 * i, "%2hhx", &bytes[i]);
+    }
+}
+
+}  // namespace
+
+int main(int, char** argv) {
+    VerilatedContext context;
+    context.threads(1);
+    context.traceEverOn(VM_TRACE);
+    Vtop top{&context};
+    FILE* in = fopen(argv[1], "rb");
+    FILE* out = fopen(argv[2], "wb");
+    if (!in || !out) return perror("cannot open the beat files"), 1;
+    const uint64_t lines = strtoull(argv[3], nullptr, 10);
+    char** setting = argv + 5;
+#define SET(port) set(top.port, *setting++);
+    SETTINGS(SET)
+
+#if VM_TRACE
+    VerilatedVcdC vcd;
+    top.trace(&vcd, 99);
+    vcd.open(argv[4]);
+#endif
+    auto drive = [&](int level) {
+        top.aclk = level;
+        top.eval();
+#if VM_TRACE
+        vcd.dump(context.time());
+        context.timeInc(5000);
+#endif
+    };
+    auto offer_next = [&] {
+        unsigned char record[IN_BYTES + 1] = {};
+        for (auto& byte : record) byte = getc_unlocked(in);
+        top.s_axis_tvalid = !feof(in);
+        if (!top.s_axis_tvalid) return;
+        memcpy(&top.s_axis_tdata, record, IN_BYTES);
+        top.s_axis_tuser = record[IN_BYTES] & 1;
+        top.s_axis_tlast = record[IN_BYTES] >> 1;
+    };
+
+    top.aresetn = top.s_axis_tvalid = 0;
+    drive(0);
+    drive(1);
+    top.aresetn = top.m_axis_tready = 1;
+    offer_next();
+
+    uint64_t clocks = 0, quiet = 0, done = 0;
+    unsigned faults = 0;
+    while (done < lines) {
+        drive(0);
+        const bool taken = top.s_axis_tvalid && top.s_axis_tready;
+        if (top.m_axis_tvalid) {
+            const auto* bytes = reinterpret_cast<const unsigned char*>(&top.m_axis_tdata);
+            for (int i = 0; i < OUT_BYTES; ++i) putc_unlocked(bytes[i], out);
+            putc_unlocked(top.m_axis_tuser | top.m_axis_tlast << 1, out);
+            done += top.m_axis_tlast;
+        }
+        quiet = taken || top.m_axis_tvalid ? 0 : quiet + 1;
+        if (quiet > PATIENCE) return fprintf(stderr, "the core stalled at clock %" PRIu64 "\n", clocks - quiet), 1;
+        drive(1);
+        faults |= top.fault;
+        if (taken) offer_next();
+        if (++clocks % (1 << 18) == 0) printf("%" PRIu64 "\n", done), fflush(stdout);
+    }
+    if (ferror(out) || fclose(out)) return perror("cannot write the beats"), 1;
+    printf("done %" PRIu64 " %u\n", clocks, faults);
+}

@@ -1,0 +1,40 @@
+import shlex
+
+import pytest
+from hypothesis import settings
+
+from ninepix.host.cli import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Runs a command in an empty folder, checks its status, and returns what it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(line, status=0):
+        code = main(shlex.split(line))
+        out, err = capsys.readouterr()
+        assert code == status, err
+        return err if status else out
+
+    return call
+
+
+@pytest.fixture
+def refused(cli, tmp_path):
+    """Checks that a command fails with one line that names the cause, and leaves every file as it was."""
+
+    def files():
+        return {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
+
+    def call(line, status, cause):
+        before = files()
+        message = cli(line, status)
+        assert message.startswith("ninepix: ") and message.count("\n") == 1
+        assert cause in message
+        assert files() == before
+
+    return call

@@ -1,0 +1,48 @@
+"""Seeded images, and a way to put them through a core under cocotb."""
+
+import numpy as np
+
+from ninepix.golden import Border, model
+from ninepix.golden.pixels import container
+from ninepix.hdl import Pipeline
+from ninepix.hdl.axi import AxiCore
+from ninepix.hdl.verilog import netlist
+from ninepix.sim.benches.exact import Plan
+from ninepix.sim.benches.launch import launch
+from ninepix.sim.jobs import FrameJob
+from ninepix.sim.verilator import TOP, verilog_of
+
+BORDERS = {"replicate": Border(), "mirror": Border("mirror"), "zero": Border("constant"), "one": Border("constant", 1)}
+
+
+def noise(height, width, depth=8, seed=0):
+    return np.random.default_rng(seed).integers(0, 1 << depth, (height, width)).astype(container(depth))
+
+
+def awkward_frames(depth, lanes, max_width, seed=0):
+    """Tiny sizes, and widths around the lanes and a power of two; in noise, extremes and gentle slopes by turns."""
+    sizes = [(1, 1), (1, 7), (6, 1), (2, 2), (3, 3), (1, 1), (4, lanes), (3, lanes + 1), (4, 2 * lanes), (3, 3 * lanes)]
+    sizes += [(3, 4 * lanes - 1), (2, 31), (3, 32), (3, 33), (1, max_width), (7, 5), (9, 12), (3, max_width)]
+    top = (1 << depth) - 1
+    frames = [np.full((3, min(4, max_width)), value, container(depth)) for value in (0, top)]
+    for index, size in enumerate(size for size in sizes if size[1] <= max_width):
+        image = noise(*size, depth, seed + index)
+        frames.append([image, image % 2 * top, image >> min(4, depth - 1), top - image % 2][index % 4])
+    return frames
+
+
+def verilog(core):
+    return verilog_of(netlist(AxiCore(core), TOP))
+
+
+def check_core(core, jobs, answers, simulator="verilator", **plan):
+    return launch("exact", verilog(core), Plan(jobs, answers, **plan), simulator)
+
+
+def check_steps(steps, depth=8, lanes=1, border=BORDERS["replicate"], frames=None, **options):
+    """Compare the Verilog of a pipeline with the golden model."""
+    max_width = max(37, 4 * lanes + 3)
+    core = Pipeline(steps, depth=depth, lanes=lanes, max_width=max_width, border=border, **options)
+    frames = awkward_frames(depth, lanes, max_width) if frames is None else frames
+    answers = [model(frame, steps, depth=depth, border=border) for frame in frames]
+    return check_core(core, [FrameJob(core, frame) for frame in frames], answers)

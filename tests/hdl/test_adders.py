@@ -1,0 +1,65 @@
+"""The adder networks: how many adders their netlists hold, and what the factoriser makes of any bank."""
+
+import re
+
+import pytest
+from amaranth.hdl import Cat
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from kernel_bench import KernelModule, yosys
+
+from ninepix.golden import Border, Edges, Element
+from ninepix.hdl.kernels.adders import pixels
+from ninepix.hdl.kernels.edges import edges
+from ninepix.hdl.kernels.factor import direct, factored
+from ninepix.hdl.kernels.linear import both_operators
+from ninepix.hdl.kernels.maxplus import dilation
+from ninepix.hdl.kernels.reuse import sobel_with_reuse
+
+
+def adders(kernel, bits=8, clean="opt_clean"):
+    """A negation would take an adder too, so it counts as one. So does a comparator."""
+    cells = yosys(KernelModule(kernel, bits), f"proc; {clean}; stat")
+    return sum(map(int, re.findall(r"(\d+) +\$(?:add|sub|neg|mul|gt|lt|ge|le)\n", cells)))
+
+
+@pytest.mark.parametrize(
+    ("operator", "form", "count"),
+    [
+        ("sobel", "factored", 12),
+        ("prewitt", "factored", 10),
+        ("sobel", "columns", 11),
+        ("sobel", "direct", 20),
+        ("prewitt", "direct", 20),
+        ("scharr", "factored", 20),
+        ("kirsch", "factored", 31),
+    ],
+)
+def test_adders_in_the_netlist(operator, form, count):
+    assert adders(edges(Edges(operator, "raw"), 8, form)) == count
+
+
+def test_sobel_with_reuse_takes_ten():
+    sums, masks = sobel_with_reuse(Edges("sobel", "raw"), 8, Border())
+    assert adders(sums) + adders(masks, sums.measure(8)[0]) == 10
+
+
+def test_both_operators_take_fourteen():
+    assert adders(both_operators().kernel(8, lambda responses, _: Cat(responses))) == 14
+
+
+def test_constant_weights_fold_away():
+    """The square needs four comparators. The pyramid adds one, and one adder for its eight weights."""
+    assert adders(dilation(Element.parse("square"))) == 4
+    assert adders(dilation(Element.parse("pyramid")), clean="opt") == 6
+
+
+masks = st.tuples(*[st.integers(-20, 20)] * 9).filter(any)
+
+
+@settings(max_examples=20)
+@given(st.lists(masks, min_size=1, max_size=4))
+def test_any_bank_is_factored_exactly_and_at_no_loss(bank):
+    network = factored(bank, pixels(9))
+    assert [term.weights for term in network.outputs] == bank
+    assert len(network.sums) <= len(direct(bank, pixels(9)).sums)

@@ -1,0 +1,51 @@
+"""The bench is worth something only if it fails on a broken design."""
+
+import pytest
+from amaranth.hdl import Value
+from frames import check_steps
+
+from ninepix.hdl import window
+from ninepix.hdl.borders import BorderControl
+from ninepix.hdl.kernels.adders import Network
+from ninepix.hdl.skid import SkidBuffer
+
+
+def wrong_tap(patch):
+    whole = window.Window
+    patch.setattr(window, "Window", lambda left, centre, *rest: whole([left[1], *left[1:]], centre, *rest))
+
+
+def wrong_border(patch):
+    patch.setattr(BorderControl, "padding", lambda self, edge, fill: fill)
+
+
+def wrong_sign(patch):
+    build = Network.build
+    patch.setattr(Network, "build", lambda *args: [-value if i == 1 else value for i, value in enumerate(build(*args))])
+
+
+def unheld_output(patch):
+    elaborate = SkidBuffer.elaborate
+
+    def leaky(self, platform):
+        m = elaborate(self, platform)
+        with m.If(~self.o.ready):
+            m.d.comb += Value.cast(self.o.payload)[0].eq(self.i.valid)
+        return m
+
+    patch.setattr(SkidBuffer, "elaborate", leaky)
+
+
+@pytest.mark.parametrize(
+    ("sabotage", "finding"),
+    [
+        (wrong_tap, "wrong result"),
+        (wrong_border, "wrong result"),
+        (wrong_sign, "wrong result"),
+        (unheld_output, "stalled"),
+    ],
+)
+def test_the_bench_catches(sabotage, finding, monkeypatch):
+    sabotage(monkeypatch)
+    with pytest.raises(AssertionError, match=finding):
+        check_steps("sobel:raw")

@@ -1,0 +1,36 @@
+"""A kernel with nothing around it, for counting and proving."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from amaranth.hdl import Module
+from amaranth.lib import data, wiring
+
+from ninepix.boards.tools import run_tool
+from ninepix.hdl import Stage, Window
+from ninepix.hdl.verilog import netlist, to_verilog
+
+
+def yosys(component, script):
+    """What a Yosys script prints for the component's Verilog."""
+    with TemporaryDirectory() as folder:
+        Path(folder, "top.v").write_text(to_verilog(netlist(component, "top")))
+        return run_tool("yosys", ["-p", f"read_verilog top.v; hierarchy -top top; {script}"], Path(folder))
+
+
+class KernelModule(wiring.Component):
+    """One column comes in each clock, so the column's logic stands once, as it does in the window engine."""
+
+    def __init__(self, kernel, bits):
+        self.kernel = kernel
+        ports = {"column": wiring.In(data.ArrayLayout(bits, 3)), "edges": wiring.In(2)}
+        super().__init__({**ports, "result": wiring.Out(kernel.measure(bits)[0])})
+
+    def elaborate(self, platform):
+        m, stage = Module(), Stage()
+        right = self.kernel.column([self.kernel.sample(pixel) for pixel in self.column], stage)
+        centre = stage.delay(right, 1)
+        result = self.kernel.combine(Window(stage.delay(centre, 1), centre, right, *self.edges), stage)
+        m.d.sync += stage.statements
+        m.d.comb += self.result.eq(result)
+        return m

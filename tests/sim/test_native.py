@@ -1,0 +1,57 @@
+"""Whole images through the Verilog, under the native harness."""
+
+import numpy as np
+import pytest
+from cases import CASES
+from frames import noise
+from hypothesis import given
+from hypothesis import strategies as st
+from skimage import data, transform
+
+from ninepix.golden import model
+from ninepix.host import NinepixError, connect, run
+from ninepix.sim import verilator
+from ninepix.sim.beats import pack, unpack
+
+
+@pytest.mark.parametrize(("steps", "border", "image", "answer"), CASES)
+def test_worked_cases(steps, border, image, answer):
+    assert run(image, steps, on="sim", border=border).tolist() == answer
+
+
+@pytest.mark.parametrize("lanes", [1, 16])
+def test_full_hd_photograph_at_full_rate(lanes):
+    photograph = transform.resize(data.camera(), (1080, 1920), preserve_range=True).astype(np.uint8)
+    steps = "open:cross sobel threshold:64"
+    with connect("sim", lanes=lanes) as sim:
+        result = sim.run(photograph, steps)
+    np.testing.assert_array_equal(result, model(photograph, steps))
+    assert result.any()
+    assert 0.99 <= photograph.size / lanes / sim.clocks <= 1
+
+
+def test_another_image_size_or_threshold_builds_nothing(monkeypatch):
+    run(noise(4, 4), "open:cross sobel threshold:64")
+    monkeypatch.setattr(verilator, "verilate", lambda *_: pytest.fail("it compiled again"))
+    image, steps = noise(3, 65535) >> 2, "open:cross sobel threshold:99"
+    np.testing.assert_array_equal(run(image, steps), model(image, steps))
+
+
+def test_deep_raw_responses_and_a_long_pipeline():
+    for image, steps, depth in [(noise(9, 21, 12), "sobel:raw", 12), (noise(40, 3), "dilate:vline:33 invert", 8)]:
+        np.testing.assert_array_equal(run(image, steps, depth=depth), model(image, steps, depth=depth))
+
+
+@given(st.integers(1, 31), st.integers(1, 5))
+def test_packing_puts_the_first_value_lowest(bits, count):
+    values = np.random.default_rng(bits).integers(-(1 << bits - 1), 1 << bits - 1, (3, count))
+    packed = pack(values % (1 << bits), bits)
+    assert int.from_bytes(packed[0], "little") == sum(int(v) % (1 << bits) << bits * i for i, v in enumerate(values[0]))
+    np.testing.assert_array_equal(unpack(packed, bits, count, signed=True), values)
+
+
+def test_a_missing_compiler_says_what_to_install(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.delenv("CXX", raising=False)
+    with pytest.raises(NinepixError, match=r"install g\+\+"):
+        run([[1]], "invert")
