@@ -25,6 +25,14 @@ class Cost:
     mhz: float
     out_of_context: bool = False
 
+    def summary(self) -> dict[str, str]:
+        return {
+            "logic cells": f"{self.cells} of {self.cells_available}",
+            "flip-flops": str(self.flip_flops),
+            "block RAMs": f"{self.rams} of {self.rams_available}",
+            "clock rate": f"{self.mhz:.1f} MHz, a place-and-route estimate{', out of context' * self.out_of_context}",
+        }
+
 
 def read_cost(logs: Sequence[str], out_of_context: bool = False) -> Cost:
     """From nextpnr's logs of one design. The clock rate is their median, or 0 if they stop before routing."""
@@ -39,9 +47,9 @@ def read_cost(logs: Sequence[str], out_of_context: bool = False) -> Cost:
 
     packed = sum(map(int, re.findall(r"(\d+) LCs used as (?:LUT4 and DFF|DFF only)", logs[0])))
     return Cost(
-        *usage("ICESTORM_LC", "TRELLIS_COMB"),
-        packed or usage("TRELLIS_FF")[0],
-        *usage("ICESTORM_RAM", "DP16KD"),
+        *usage("ICESTORM_LC", "TRELLIS_COMB", " LUT4"),
+        packed or usage("TRELLIS_FF", " DFF")[0],
+        *usage("ICESTORM_RAM", "DP16KD", "BSRAM"),
         usage("ICESTORM_DSP", "MULT18X18D")[0],
         median(map(rate, logs)),
         out_of_context,

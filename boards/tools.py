@@ -25,9 +25,10 @@ def find(name: str) -> str | None:
 
 def tool(name: str) -> str:
     """The path of a YoWASP tool, which has compiled itself by the time this returns."""
-    path = find(f"yowasp-{name}")
+    path = find(name if name == "gowin_pack" else f"yowasp-{name}")
     if path is None:
-        raise NinepixError(f"synthesis needs yowasp-{name}; install the extra with: pip install 'ninepix[synth]'")
+        extra = "gowin" if "gowin" in name else "synth"
+        raise NinepixError(f"synthesis needs {name}; in the checkout, install it with: pip install '.[{extra}]'")
     if name not in _ready:
         # Two first calls at once would both write the tool's cache, and one could read half of it.
         with FileLock(user_cache_path("ninepix", ensure_exists=True) / f"{name}.lock"):

@@ -3,18 +3,21 @@
 from .elements import Element
 from .errors import NinepixError, UsageError
 from .models import model
-from .steps import Blur, Border, Edges, Invert, Median, Morphology, Threshold
+from .steps import Blur, Border, Despur, Edges, Invert, Lookup, Median, Morphology, Thin, Threshold
 from .text import parse
 
 __all__ = [
     "Blur",
     "Border",
+    "Despur",
     "Edges",
     "Element",
     "Invert",
+    "Lookup",
     "Median",
     "Morphology",
     "NinepixError",
+    "Thin",
     "Threshold",
     "UsageError",
     "model",

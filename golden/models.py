@@ -1,6 +1,6 @@
 """The right answers. Each model follows its definition directly: whole masks, wide sums, no sharing."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import assert_never
 
@@ -14,15 +14,19 @@ from .steps import (
     REPLICATE,
     Blur,
     Border,
+    Despur,
     Edges,
     Invert,
+    Lookup,
     Median,
     Morphology,
     Step,
+    Thin,
     Threshold,
     check_pipeline,
     is_raw,
 )
+from .tables import Table
 from .text import Steps, parse
 
 _FAR = 1 << 24  # stands for infinity: no weight brings it back into the pixel range
@@ -81,6 +85,20 @@ def _edges(image: Array, step: Edges, border: Border) -> Array:
     return reduce(np.maximum, compass) if step.output == "max" else np.argmax(compass, axis=0)
 
 
+def _look_up(image: Array, tables: Sequence[Table]) -> Array:
+    shape = (image != 0).astype(np.uint16)
+    for table in tables:
+        index = reduce(np.add, (tap << k for k, tap in enumerate(taps(shape, Border("constant")))))
+        shape = np.array(table, np.uint16)[index]
+    return shape
+
+
+def until_stable(image: Array, change: Callable[[Array], Array]) -> Array:
+    while not np.array_equal(changed := change(image), image):
+        image = changed
+    return changed
+
+
 def _apply(image: Array, step: Step, top: int, border: Border) -> Array:
     match step:
         case Edges():
@@ -95,6 +113,10 @@ def _apply(image: Array, step: Step, top: int, border: Border) -> Array:
             return np.sort(taps(image, border), axis=0)[4]
         case Blur():
             return (correlate(image, [BLUR], border)[0] + 8) >> 4
+        case Thin(repeats=None):
+            return until_stable(image, lambda shape: _look_up(shape, Thin(1).tables)) * top
+        case Lookup() | Thin() | Despur():
+            return _look_up(image, step.tables) * top
         case _:
             assert_never(step)
 

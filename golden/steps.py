@@ -1,12 +1,13 @@
 """Descriptions of pipeline steps. `str(step)` is its text form, which `parse` reads back."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .elements import SQUARE, Element
 from .errors import UsageError, require_choice, require_range
 from .masks import EDGE_MASKS, Mask
 from .pixels import MAX_DEPTH, top_of
+from .tables import DESPUR, ENTRIES, THINNING, Table
 
 BORDER_MODES = ("replicate", "mirror", "constant")
 EDGE_OUTPUTS = ("max", "l1", "direction", "raw")
@@ -97,7 +98,67 @@ class Blur:
         return "blur"
 
 
-Step = Edges | Morphology | Threshold | Invert | Median | Blur
+@dataclass(frozen=True)
+class Lookup:
+    """A binary function of the 3×3 window: 512 entries of 0 or 1, where bit k of an index is tap k in raster order."""
+
+    table: Table
+    name: str = field(default="lut", compare=False)
+
+    def __post_init__(self) -> None:
+        if len(self.table) != ENTRIES:
+            raise UsageError(f"a look-up table has {ENTRIES} entries, not {len(self.table)}")
+        if strays := [entry for entry in self.table if entry not in (0, 1)]:
+            raise UsageError(f"a look-up table's entries are 0 or 1, not {strays[0]}")
+        object.__setattr__(self, "table", tuple(map(int, self.table)))
+
+    @property
+    def tables(self) -> tuple[Table, ...]:
+        return (self.table,)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True)
+class Thin:
+    """Rounds of Zhang–Suen thinning. None means until nothing changes."""
+
+    repeats: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.repeats is not None:
+            require_range("the number of repeats", self.repeats, 1, MAX_REPEATS)
+
+    @property
+    def tables(self) -> tuple[Table, ...]:
+        if self.repeats is None:
+            raise UsageError("a core cannot repeat until nothing changes; give the rounds, as in thin:8")
+        return THINNING * self.repeats
+
+    def __str__(self) -> str:
+        return "thin" if self.repeats is None else f"thin:{self.repeats}"
+
+
+@dataclass(frozen=True)
+class Despur:
+    """Rounds of end-point erosion."""
+
+    repeats: int
+
+    def __post_init__(self) -> None:
+        require_range("the number of repeats", self.repeats, 1, MAX_REPEATS)
+
+    @property
+    def tables(self) -> tuple[Table, ...]:
+        return (DESPUR,) * self.repeats
+
+    def __str__(self) -> str:
+        return f"despur:{self.repeats}"
+
+
+Binary = Lookup | Thin | Despur
+Step = Edges | Morphology | Threshold | Invert | Median | Blur | Binary
 
 
 def is_raw(step: object) -> bool:
@@ -111,6 +172,8 @@ def unrolled(steps: Sequence[Step]) -> list[Step]:
     for step in steps:
         if isinstance(step, Morphology) and step.operator in CHAINS:
             single += [Morphology(name, step.element) for name in CHAINS[step.operator] for _ in range(step.repeats)]
+        elif isinstance(step, Binary):
+            single += map(Lookup, step.tables)
         else:
             single.append(step)
     return single

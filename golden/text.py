@@ -7,7 +7,8 @@ from functools import partial
 from .elements import Element
 from .errors import UsageError
 from .masks import EDGE_MASKS
-from .steps import MORPHOLOGY, Blur, Edges, Invert, Median, Morphology, Step, Threshold
+from .steps import MORPHOLOGY, Blur, Despur, Edges, Invert, Lookup, Median, Morphology, Step, Thin, Threshold
+from .tables import MARKERS
 
 Steps = str | Step | Iterable[str | Step]
 
@@ -23,6 +24,10 @@ def _morphology(operator: str, element: str = "square", repeats: str = "1") -> S
     return Morphology(operator, Element.parse(element), _number(repeats))
 
 
+def _table_file(name: str) -> Step:
+    raise UsageError("only ninepix.host reads files; here, pass the table itself as Lookup(entries)")
+
+
 # For each name: what follows it, with optional parts in brackets, and what makes the step of those parts.
 _SYNTAX: dict[str, tuple[str, Callable[..., Step]]] = {
     **{name: ("[:OUTPUT]", partial(Edges, name)) for name in EDGE_MASKS},
@@ -31,6 +36,10 @@ _SYNTAX: dict[str, tuple[str, Callable[..., Step]]] = {
     "invert": ("", Invert),
     "median": ("", Median),
     "blur": ("", Blur),
+    "thin": ("[:N]", lambda repeats=None: Thin(None if repeats is None else _number(repeats))),
+    "despur": (":N", lambda repeats: Despur(_number(repeats))),
+    **{name: ("", partial(Lookup, table, name)) for name, table in MARKERS.items()},
+    "lut": (":FILE", _table_file),
 }
 
 

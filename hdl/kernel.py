@@ -44,6 +44,11 @@ def _whole_column(column: Nest, stage: Stage) -> Nest:
     return stage(column)
 
 
+def unregistered(column: Nest, stage: Stage) -> Nest:
+    """The whole column with no register of its own, for a kernel that needs area more than speed."""
+    return column
+
+
 @dataclass(frozen=True)
 class Kernel:
     """An operator for the window engine. Only `combine` is required.
@@ -93,8 +98,8 @@ CENTRE = Kernel(lambda window, _: window.centre, column=lambda column, _: column
 
 
 def beside(*kernels: Kernel, carried: int = 0) -> Kernel:
-    """Several `blank` kernels on one window. The first one's result is in the lowest bits."""
-    assert all(kernel.blank for kernel in kernels)
+    """Several kernels on one window, all `blank` or none. The first one's result is in the lowest bits."""
+    (blank,) = {kernel.blank for kernel in kernels}
 
     def column(column: Nest, stage: Stage) -> Nest:
         return stage.parallel(*(partial(k.column, [row[i] for row in column]) for i, k in enumerate(kernels)))
@@ -103,4 +108,4 @@ def beside(*kernels: Kernel, carried: int = 0) -> Kernel:
         windows = map(Window, window.left, window.centre, window.right)
         return Cat(stage.parallel(*(partial(k.combine, own) for k, own in zip(kernels, windows, strict=True))))
 
-    return Kernel(combine, column, lambda pixel: [k.sample(pixel) for k in kernels], blank=True, carried=carried)
+    return Kernel(combine, column, lambda pixel: [k.sample(pixel) for k in kernels], blank=blank, carried=carried)

@@ -6,11 +6,25 @@ from typing import assert_never
 from amaranth.hdl import Cat, Value
 
 from ninepix.golden.errors import UsageError
-from ninepix.golden.steps import CHAINS, Blur, Border, Edges, Invert, Median, Morphology, Step, Threshold
+from ninepix.golden.steps import (
+    CHAINS,
+    Blur,
+    Border,
+    Despur,
+    Edges,
+    Invert,
+    Lookup,
+    Median,
+    Morphology,
+    Step,
+    Thin,
+    Threshold,
+)
 
 from .kernel import CENTRE, Kernel, PointKernel, beside
 from .kernels import point
 from .kernels.edges import edges
+from .kernels.lookup import lookup
 from .kernels.maxplus import dilation, erosion
 from .kernels.reuse import sobel_with_reuse
 from .kernels.smoothing import MEDIAN, blur
@@ -60,5 +74,7 @@ def lower(step: Step, depth: int, border: Border, form: str, level: Value | None
             return [MEDIAN]
         case Blur():
             return [blur(depth)]
+        case Lookup() | Thin() | Despur():
+            return [point.is_object, *map(lookup, step.tables), point.widen(depth)]
         case _:
             assert_never(step)

@@ -16,9 +16,18 @@ from .writing import check_writable
 
 
 def connect(
-    target: str = "sim", *, lanes: int = 1, vcd: str | PathLike[str] | None = None, progress: bool = False
+    target: str = "sim",
+    *,
+    lanes: int = 1,
+    baud: int | None = None,
+    vcd: str | PathLike[str] | None = None,
+    progress: bool = False,
 ) -> Target:
-    """Open `golden` or `sim`. `lanes` and `vcd`, a file for the waveforms, are for `sim`."""
+    """Open `sim`, `golden`, `virtual`, or a serial port or pyserial URL.
+
+    `lanes` and `vcd`, a file for the waveforms, are for `sim`. Without `baud`, a board's rate is found by trial.
+    `progress` shows a bar on a terminal.
+    """
     if target == "sim":
         from .simulator import Simulator
 
@@ -27,7 +36,11 @@ def connect(
         raise UsageError(f"waveforms come from the target sim, not from {target}")
     if target == "golden":
         return Golden()
-    raise UsageError(f"unknown target {target}")
+    if lanes != 1:
+        raise UsageError("a board takes one pixel at a time; leave --lanes out, or use --on sim")
+    from .driver import SerialBoard
+
+    return SerialBoard(target, baud, progress)
 
 
 @contextmanager

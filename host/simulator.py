@@ -7,7 +7,7 @@ from pathlib import Path
 from amaranth.lib import wiring
 
 from ninepix.golden.pixels import MAX_SIDE, Array
-from ninepix.golden.steps import Border, Step, Threshold, unrolled
+from ninepix.golden.steps import Border, Step, Thin, Threshold, unrolled
 from ninepix.hdl.core import check_geometry
 from ninepix.hdl.pipeline import Pipeline
 from ninepix.sim.jobs import FrameJob, Job
@@ -28,6 +28,8 @@ def _batches(steps: Sequence[Step]) -> Iterator[Sequence[Step]]:
 
 class Simulator(Target):
     """`clocks` counts the latest job, from its first beat in to its last beat out."""
+
+    _thinning = Thin(4)
 
     def __init__(self, lanes: int = 1, vcd: Path | None = None, progress: bool = False) -> None:
         super().__init__(progress)

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import groupby
 from typing import Self
 
 import numpy as np
@@ -10,9 +11,9 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from ninepix.golden.errors import NinepixError
-from ninepix.golden.models import model
+from ninepix.golden.models import model, until_stable
 from ninepix.golden.pixels import Array, as_image
-from ninepix.golden.steps import Border, Step, check_pipeline
+from ninepix.golden.steps import Border, Step, Thin, check_pipeline
 from ninepix.golden.text import Steps
 
 from .textfiles import load_steps
@@ -33,6 +34,9 @@ class Target(ABC):
 
     summary = ""
     """A line about what the latest job cost."""
+
+    _thinning = Thin(1)
+    """What one pass does for a `thin` that runs until nothing changes."""
 
     def __init__(self, progress: bool = False) -> None:
         self._shows_progress = progress
@@ -61,7 +65,12 @@ class Target(ABC):
         pixels, depth = as_image(image, depth)
         check_pipeline(pipeline, depth, outside)
         self._begin()
-        result = self._run(pixels, pipeline, depth, outside)
+        result = pixels
+        for endless, group in groupby(pipeline, lambda step: step == Thin()):
+            if endless:
+                result = until_stable(result, lambda shape: self._run(shape, [self._thinning], depth, outside))
+            else:
+                result = self._run(result, list(group), depth, outside)
         if verify:
             require_same(result, model(pixels, pipeline, depth=depth, border=outside))
         return result

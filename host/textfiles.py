@@ -1,4 +1,4 @@
-"""Pipelines that refer to files: `@FILE` stands for the steps written in that file."""
+"""Pipelines that refer to files: `@FILE` stands for the steps written there, and `lut:FILE` for a table."""
 
 import codecs
 import re
@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ninepix.golden.errors import NinepixError, UsageError
-from ninepix.golden.steps import Step
+from ninepix.golden.steps import Lookup, Step
 from ninepix.golden.text import Steps, parse
 
 _MAX_BYTES = 1 << 20
@@ -25,18 +25,30 @@ def _text(path: Path) -> str:
     return re.sub(r"#[^\r\n]*", "", raw.decode("utf-16" if wide else "utf-8-sig", errors="replace"))
 
 
+def _lookup(path: Path) -> Lookup:
+    """A table file holds 512 digits, 0 or 1, with any white space or commas between them."""
+    entries = re.sub(r"[\s,;]", "", _text(path))
+    if stray := re.search("[^01]", entries):
+        raise UsageError(f"{path} is no look-up table: it has {stray[0]!r} where 0 or 1 should be")
+    try:
+        return Lookup(tuple(map(int, entries)), f"lut:{path.name}")
+    except UsageError as error:
+        raise UsageError(f"{path}: {error}") from None
+
+
 def load_steps(steps: Steps, folder: Path | None = None) -> tuple[Step, ...]:
     """Like `parse`, and reads the files that the steps name. `folder` is that of the pipeline file being read."""
     if not isinstance(steps, str):
         if isinstance(steps, Iterable):
             return tuple(step for item in steps for step in load_steps(item, folder))
         return parse(steps)
-    # A whole argument may be one file name with spaces in it.
-    words = [steps] if steps.startswith("@") and Path(steps[1:]).is_file() else steps.split()
+    whole = re.fullmatch(r"(?:@|lut:)(.+)", steps)  # may be one file name with spaces in it
     loaded: list[Step] = []
-    for word in words:
+    for word in [steps] if whole and Path(whole[1]).is_file() else steps.split():
         if word.startswith("@") and folder is None:
             loaded += load_steps(_text(Path(word[1:])), Path(word[1:]).parent)
+        elif word.startswith("lut:"):
+            loaded.append(_lookup((folder or Path()) / word.removeprefix("lut:")))
         else:
             loaded += parse(word)
     return tuple(loaded)

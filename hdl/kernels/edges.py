@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from amaranth.hdl import Cat, Const, Shape, Value, signed
+from amaranth.hdl import Cat, Mux, Shape, Value, signed
 
 from ninepix.golden.steps import Edges
 
@@ -10,13 +10,18 @@ from ..kernel import Kernel
 from ..stage import Stage
 from .adders import fit
 from .linear import Finish, bank
-from .select import clamp, for_comparison, largest
+from .select import clamp, for_comparison, largest, largest_with_index
 
 
 def response_shape(step: Edges, depth: int) -> Shape:
     """The shape of one raw response."""
     gain = max(sum(weight for weight in mask if weight > 0) for mask in step.masks)
     return signed((gain * ((1 << depth) - 1)).bit_length() + 1)
+
+
+def magnitude(value: Value) -> Value:
+    """|value| with one adder and no multiplexer."""
+    return (Mux(value[-1], ~value[:-1], value[:-1]) + value[-1])[: len(value)]
 
 
 def _magnitudes(responses: list[Value], depth: int, stage: Stage) -> tuple[list[Value], Value]:
@@ -40,16 +45,25 @@ def l1_norm(responses: list[Value], stage: Stage, depth: int) -> Value:
     return clamp(stage(Cat(vertical + horizontal, overflow)), depth)
 
 
-def _direction(responses: list[Value], stage: Stage, depth: int) -> Value:
-    """Each candidate carries its index, inverted, in its lowest bits, so that the lowest index wins a tie."""
+def ranked(responses: list[Value], stage: Stage) -> list[Value]:
+    """One clock later, unsigned keys whose largest is that of the strongest direction.
+
+    Four responses stand for eight directions: there a key is the magnitude, above a bit that prefers the positive.
+    """
     width = max(map(len, responses))
     responses = [fit(response, signed(width)) for response in responses]
-    if len(responses) == 8:
-        keys = [Cat(~Const(index, 3), response[:-1], ~response[-1]) for index, response in enumerate(responses)]
-    else:
-        keys = [Cat(~Const(index, 2), ~response[-1], abs(response)[:-1]) for index, response in enumerate(responses)]
-        keys = stage(for_comparison(keys))
-    return clamp(~largest(keys, stage)[:3], depth)
+    keys = [Cat(g[:-1], ~g[-1]) if len(responses) == 8 else Cat(~g[-1], magnitude(g)[:-1]) for g in responses]
+    return stage(for_comparison(keys, 0))
+
+
+def winner(keys: list[Value], stage: Stage) -> tuple[Value, Value]:
+    """The strongest response and its direction, from `ranked` keys. Eight responses must add up to 0."""
+    key, index = largest_with_index(keys, stage)
+    return (key[:-1], index) if len(keys) == 8 else (key[1:], Cat(index, ~key[0]))
+
+
+def _direction(responses: list[Value], stage: Stage, depth: int) -> Value:
+    return clamp(winner(ranked(responses, stage), stage)[1], depth)
 
 
 def finish(step: Edges, depth: int) -> Finish:

@@ -1,12 +1,13 @@
-"""Max-plus dilation and erosion by a constant element.
+"""Max-plus dilation and erosion by a constant element, or by one loaded at run time.
 
-Taps of one weight share one adder, after their maximum; a weight of 0 needs none. Maxima down a column are shared
-by the three windows that hold it, so the square takes four comparators, not eight.
+In a constant element, taps of one weight share one adder, after their maximum; a weight of 0 needs none. Maxima down
+a column are shared by the three windows that hold it, so the square takes four comparators, not eight.
 
 Outside the image every bit of a sample is 0. That acts as minus infinity for weights up to 0. For a positive weight
 it would not, so samples also carry a 1 that says they are inside.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -14,9 +15,9 @@ from amaranth.hdl import Cat, Const, Mux, Value
 
 from ninepix.golden.elements import Element
 
-from ..kernel import Kernel, Window
+from ..kernel import Kernel, Window, unregistered
 from ..stage import Nest, Stage
-from .select import clamp, largest
+from .select import clamp, for_comparison, largest
 
 Rows = tuple[int, ...]
 Plan = dict[int, dict[int, Rows]]  # for each weight: the rows to take from each column
@@ -78,3 +79,22 @@ def erosion(element: Element) -> Kernel:
     """Erosion is the complement of a dilation of the complement, and inverters are free."""
     kernel = _max_plus(element).of(lambda pixel: ~pixel)
     return replace(kernel, combine=lambda window, stage: ~kernel.combine(window, stage))
+
+
+def loadable(weights: Sequence[Value], erodes: Value) -> Kernel:
+    """Dilation or erosion with a signed weight for each window tap, one bit wider than a pixel.
+
+    The lowest weight leaves a tap out. For a dilation, give the reflected element.
+    """
+
+    def combine(window: Window, stage: Stage) -> Value:
+        depth, keys = len(window.taps[0][0]), []
+        for (value, inside), weight in zip(window.taps, weights, strict=True):
+            # Biased by 2^depth, so that a key with its two highest bits clear stands for a negative sum.
+            key = value + Cat(weight[:depth], ~weight[depth])
+            keys.append(Cat(key[:depth], Mux(inside, key[depth:], 0)))
+        best = largest(stage(for_comparison(keys)), stage)
+        result = Mux(best[depth:].any(), clamp(Cat(best[:depth], best[-1]), depth), 0)
+        return Mux(erodes, ~result, result)
+
+    return Kernel(combine, unregistered, sample=lambda pixel: [Mux(erodes, ~pixel, pixel), Const(1)], blank=True)

@@ -19,3 +19,12 @@ def difference(pair: Value, stage: Stage) -> Value:
     """The low half of `pair` minus its high half, or 0."""
     depth = len(pair) // 2
     return stage(clamp(pair[:depth] - pair[depth:], depth))
+
+
+def is_object(pixel: Value, stage: Stage) -> Value:
+    return pixel.any()
+
+
+def widen(depth: int) -> PointKernel:
+    """From one bit to 0 or top."""
+    return lambda bit, stage: bit.replicate(depth)

@@ -21,6 +21,7 @@ class Command:
 
 
 COMMANDS: dict[str, Command] = {}
+_GROUPS = ("setup", "pipelines", "cores", "hardware", "shapes", "radial")  # the modules, in the order of --help
 
 
 def argument(*names: str, **details: Any) -> Argument:
@@ -53,7 +54,8 @@ def _help(name: str) -> str:
 
 
 def dispatch(arguments: Sequence[str]) -> None:
-    listing = "\n".join(f"  {name:15}{_help(name).splitlines()[0]}" for name in COMMANDS)
+    ordered = sorted(COMMANDS, key=lambda name: _GROUPS.index(COMMANDS[name].action.__module__.rpartition(".")[2]))
+    listing = "\n".join(f"  {name:15}{_help(name).splitlines()[0]}" for name in ordered)
     top = _Parser(
         "ninepix", f"Streaming 3x3 image operators for FPGAs.\n\ncommands:\n{listing}", COMMANDS["run"].example
     )

@@ -1,6 +1,7 @@
 """Arguments that several commands share, and what they mean."""
 
 from argparse import Namespace
+from collections.abc import Mapping
 from pathlib import Path
 
 from ninepix.golden.pixels import Array
@@ -20,8 +21,18 @@ READING = (
 )
 
 
-def on(default: str) -> tuple[Argument, ...]:
-    return (argument("--on", default=default, metavar="TARGET", help=f"sim or golden (default {default})"),)
+def on(default: str | None) -> tuple[Argument, ...]:
+    targets = "sim, golden, virtual, or a serial port or pyserial URL" + f" (default {default})" * bool(default)
+    return (
+        argument("--on", default=default, required=not default, metavar="TARGET", help=targets),
+        argument("--baud", type=int, metavar="N", help="a board's rate (default: try the usual ones)"),
+    )
+
+
+def print_table(rows: Mapping[str, object]) -> None:
+    width = max(map(len, rows)) + 2
+    for name, value in rows.items():
+        print(f"{name:{width}}{value}")
 
 
 def image_of(options: Namespace, path: Path | None = None) -> Array:

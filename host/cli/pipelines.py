@@ -80,6 +80,7 @@ def run(options: Namespace) -> None:
       dilate, erode, open, close,
       gradient, tophat, blackhat          [:ELEMENT[:N]]
       threshold:T, invert, median, blur
+      thin[:N], despur:N, branchpoints, endpoints, lut:FILE
 
     ELEMENT is square, cross, hline, vline, pyramid, or nine weights such as x,0,x,0,5,0,x,0,x.
     """
@@ -103,7 +104,7 @@ def run(options: Namespace) -> None:
     check_format(results[0], 32 if is_raw(steps[-1]) else 1)
 
     failures = 0
-    with connect(options.on, lanes=options.lanes, vcd=options.vcd, progress=True) as target:
+    with connect(options.on, lanes=options.lanes, baud=options.baud, vcd=options.vcd, progress=True) as target:
         for source, result in zip(tqdm(sources, disable=count == 1 or None, leave=False), results, strict=True):
             try:
                 _run_one(target, source, result, steps, options)

@@ -1,0 +1,72 @@
+"""One small description for each board."""
+
+from dataclasses import dataclass, replace
+
+from amaranth.build import Platform
+from amaranth_boards.arty_a7 import ArtyA7_35Platform
+from amaranth_boards.ice40_hx8k_b_evn import ICE40HX8KBEVNPlatform
+from amaranth_boards.icebreaker import ICEBreakerPlatform
+from amaranth_boards.ulx3s import ULX3S_25F_Platform, ULX3S_85F_Platform
+
+from ninepix.firmware.fit import Fit
+from ninepix.firmware.top import Firmware
+from ninepix.firmware.uart import MIN_CLOCKS_A_BIT
+from ninepix.golden.errors import require_choice, require_range
+from ninepix.hdl.verilog import netlist
+
+from .gowin import TangNano9k
+
+DEFAULT_BAUD = 3_000_000
+
+
+@dataclass(frozen=True)
+class Board:
+    """A platform from amaranth-boards that has the resources `uart` and `led`, and what fits on it.
+
+    `programmer` is the tool that the platform loads a bitstream with. `max_baud` is above a quarter of the clock only
+    on an iCE40, whose PLL then doubles the clock. `buffer` is the bytes that may be in flight each way.
+    """
+
+    name: str
+    platform: type[Platform]
+    fit: Fit
+    programmer: str = "openFPGALoader"
+    max_baud: int = DEFAULT_BAUD
+    buffer: int = 4096
+
+    def clock(self, baud: int) -> int:
+        require_range(f"the baud rate of the {self.name}", baud, 9600, self.max_baud)
+        oscillator = round(self.platform().default_clk_frequency)
+        return oscillator if oscillator >= MIN_CLOCKS_A_BIT * baud else 2 * oscillator
+
+    def netlist(self, baud: int, top: str) -> str:
+        """The firmware, which a bitstream and the virtual board are both made from."""
+        return netlist(Firmware(self.name, self.fit, self.clock(baud), baud, self.buffer), top)
+
+
+_ICEBREAKER = Board("icebreaker", ICEBreakerPlatform, Fit(filters=("sobel", "prewitt")), "iceprog", 6_000_000, 2048)
+_ULX3S = Fit(max_width=2048, morphology=4, lookups=4)
+
+BOARDS = {
+    board.name: board
+    for board in (
+        _ICEBREAKER,
+        replace(
+            _ICEBREAKER,
+            name="hx8k",
+            platform=ICE40HX8KBEVNPlatform,
+            fit=Fit(filters=("sobel", "prewitt", "median", "blur")),
+        ),
+        Board("ulx3s-25f", ULX3S_25F_Platform, _ULX3S),
+        Board("ulx3s-85f", ULX3S_85F_Platform, replace(_ULX3S, max_width=4096, morphology=6), buffer=8192),
+        Board("tang-nano-9k", TangNano9k, Fit(filters=("sobel", "prewitt")), buffer=2048),
+        Board("arty-a7", ArtyA7_35Platform, _ULX3S, "xc3sprog", 12_000_000),
+    )
+}
+
+
+def board_named(board: str | Board) -> Board:
+    if isinstance(board, Board):
+        return board
+    require_choice("board", board, tuple(BOARDS))
+    return BOARDS[board]

@@ -1,0 +1,98 @@
+"""The one definition of the wire protocol, for the firmware and the driver alike. docs/protocol.md explains it.
+
+Every layout here is little-endian, with its first field in the first byte.
+"""
+
+import zlib
+from collections.abc import Mapping
+from enum import IntEnum
+from typing import Any
+
+from amaranth.hdl import signed
+from amaranth.lib import data
+
+VERSION = 1
+DEPTH = 8
+
+# Packets. Their framing, their checksum and the version in their first byte are the same in every version.
+END, ESCAPE, ESCAPED_END, ESCAPED_ESCAPE = 0xC0, 0xDB, 0xDC, 0xDD
+CRC_BYTES = 4
+MAX_PAYLOAD = 256
+HEADER = data.StructLayout({"version": 8, "flags": 8, "session": 8, "tag": 8, "offset": 16, "ack": 16, "limit": 16})
+OPEN, REWIND = 1, 2  # the host's flags
+REFUSED, OUT_OF_RANGE = 1, 2  # the board's flags
+
+
+class Operator(IntEnum):
+    DESCRIBE = 0
+    CHAIN = 1
+    SKELETON = 2
+    RECONSTRUCT = 3
+    POLAR = 4
+
+
+JOB = data.StructLayout({"operator": 8, "width": 16, "height": 16})
+
+# A later firmware may add fields at the end. `size` counts the bytes, and a field that is not there is 0.
+DESCRIPTION = data.StructLayout(
+    {
+        "size": 8,
+        "depth": 8,
+        "max_width": 16,
+        "morphology": 8,
+        "lookups": 8,
+        "filters": 8,
+        "max_radius": 16,
+        "tile": 16,
+        "name": data.ArrayLayout(8, 20),
+    }
+)
+
+FILTERS = ("none", "sobel", "prewitt", "scharr", "kirsch", "median", "blur")
+OUTPUTS = ("max", "l1", "direction")
+RAW = 16  # the output RAW + k is byte k of the responses, at 16 bits each
+BORDERS = ("replicate", "mirror", "constant")
+ABSENT = -(1 << DEPTH)  # the weight of a tap that is not in the element
+TABLE_BYTES = 64
+
+MORPHOLOGY = data.StructLayout({"used": 8, "erodes": 8, "weights": data.ArrayLayout(signed(16), 9)})
+
+
+def chain_settings(morphology: int, lookups: int) -> data.StructLayout:
+    return data.StructLayout(
+        {
+            "tables": data.ArrayLayout(8 * TABLE_BYTES, lookups),
+            "looks_up": data.ArrayLayout(8, lookups),
+            "morphology": data.ArrayLayout(MORPHOLOGY, morphology),
+            **dict.fromkeys(("filter", "output", "border", "border_value"), 8),
+            **dict.fromkeys(("thresholds", "level", "inverts", "subtracts"), 8),
+        }
+    )
+
+
+def size_of(layout: data.Layout) -> int:
+    return layout.size // 8
+
+
+def encode(layout: data.Layout, fields: Mapping[str, Any]) -> bytes:
+    """Fields that are left out are 0."""
+    return layout.const(fields).as_bits().to_bytes(size_of(layout), "little")
+
+
+def decode(layout: data.Layout, raw: bytes) -> data.Const:
+    return layout.from_bits(int.from_bytes(raw[: size_of(layout)], "little"))
+
+
+def wrap(body: bytes) -> bytes:
+    """A packet as it goes on the line."""
+    checked = body + zlib.crc32(body).to_bytes(CRC_BYTES, "little")
+    escaped = checked.replace(bytes([ESCAPE]), bytes([ESCAPE, ESCAPED_ESCAPE]))
+    return escaped.replace(bytes([END]), bytes([ESCAPE, ESCAPED_END])) + bytes([END])
+
+
+def unwrap(piece: bytes) -> bytes | None:
+    """The body of what came between two END bytes, or None if it is damaged."""
+    checked = piece.replace(bytes([ESCAPE, ESCAPED_END]), bytes([END]))
+    checked = checked.replace(bytes([ESCAPE, ESCAPED_ESCAPE]), bytes([ESCAPE]))
+    body = checked[:-CRC_BYTES]
+    return body if body and zlib.crc32(body).to_bytes(CRC_BYTES, "little") == checked[-CRC_BYTES:] else None

@@ -1,0 +1,42 @@
+"""The whole firmware, between two pins."""
+
+from amaranth.hdl import Cat, Module, ResetInserter, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from .controller import Controller
+from .fit import Fit
+from .link import Link
+from .uart import Receiver, Transmitter
+
+
+class Firmware(wiring.Component):
+    """`leds` are, from bit 0: lit while packets arrive, or after a refused job; and a heartbeat.
+
+    `buffer` is the size in bytes of each of the link's two rings.
+    """
+
+    def __init__(self, name: str, fit: Fit, clock: int, baud: int, buffer: int) -> None:
+        self._clock = clock
+        self._parts = Receiver(clock, baud), Transmitter(clock, baud), Link(buffer), Controller(name, fit)
+        super().__init__({"rx": In(1, init=1), "tx": Out(1, init=1), "leds": Out(2)})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        receiver, transmitter, link, controller = self._parts
+        m.submodules.receiver, m.submodules.transmitter, m.submodules.link = receiver, transmitter, link
+        m.submodules.controller = ResetInserter(link.restart)(controller)
+        wiring.connect(m, receiver.o, link.from_host)
+        wiring.connect(m, link.o, controller.i)
+        wiring.connect(m, controller.o, link.i)
+        wiring.connect(m, link.to_host, transmitter.i)
+
+        timer, active = Signal(range(self._clock)), Signal()
+        m.d.sync += [timer.eq(timer + 1), active.eq(link.heard | (active & timer[:-3].any()))]
+        m.d.comb += [
+            receiver.rx.eq(self.rx),
+            self.tx.eq(transmitter.tx),
+            link.flags.eq(controller.flags),
+            self.leds.eq(Cat(active | controller.flags.any(), timer[-1])),
+        ]
+        return m

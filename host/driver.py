@@ -1,0 +1,138 @@
+"""The targets behind a serial port: a real board, or a virtual one."""
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
+
+import numpy as np
+
+from ninepix.firmware.fit import Fit
+from ninepix.firmware.protocol import JOB, VERSION, Operator, encode
+from ninepix.golden.errors import NinepixError, require_range
+from ninepix.golden.pixels import Array
+from ninepix.golden.steps import Border, Edges, Step, Thin, is_raw
+
+from .planner import Pass, plan, strips
+from .port import Port, Silence
+from .target import Target
+
+_RATES = (3_000_000, 6_000_000, 12_000_000, 8_000_000, 4_000_000, 2_000_000, 1_500_000, 1_000_000, 921_600, 115_200)
+
+
+def _job(operator: Operator, shape: Sequence[int] = (0, 0)) -> bytes:
+    return encode(JOB, {"operator": operator.value, "height": shape[0], "width": shape[1]})
+
+
+def _describe(port: Port, baud: int | None) -> bytes:
+    """Ask the board what it is. If it does not answer, try the other usual rates."""
+    first = port.baud
+    for rate in dict.fromkeys([first, *_RATES]):
+        if not port.set_baud(rate):
+            continue
+        with suppress(Silence):
+            description = port.exchange(
+                _job(Operator.DESCRIBE),
+                lambda reply: len(reply) >= (reply or b"\1")[0],
+                patience=2 if rate == first else 0.3,
+            )
+            if baud not in (None, rate):
+                raise NinepixError(f"the board on {port.name} runs at {rate} baud, not {baud}; use --baud {rate}")
+            return description
+    raise NinepixError(
+        f"no board answers on {port.name} at {first} baud or any usual rate; load the firmware with "
+        "ninepix build --board NAME --program, give its --baud, or try the bridge's other port"
+    )
+
+
+class SerialBoard(Target):
+    """`resends` counts what had to be sent again in the latest job."""
+
+    def __init__(self, port: str, baud: int | None = None, progress: bool = False) -> None:
+        super().__init__(progress)
+        if baud is not None:
+            require_range("the baud rate", baud, 9600, 100_000_000)
+        with ExitStack() as held:
+            if port == "virtual":
+                from ninepix.sim.virtual import VirtualBoard
+
+                port = held.enter_context(VirtualBoard(baud=baud or _RATES[0])).port
+            self._port = Port(port, baud or _RATES[0])
+            held.callback(self._port.close)
+            self._name, self._fit = Fit.described(_describe(self._port, baud))
+            self._held = held.pop_all()
+        self._thinning = Thin(max(1, self._fit.lookups // 2))
+        self._begin()
+
+    def close(self) -> None:
+        self._held.close()
+
+    @property
+    def resends(self) -> int:
+        return self._port.resends
+
+    def info(self) -> dict[str, str]:
+        return {
+            "target": f"{self._name} on {self._port.name}, at {self._port.baud} baud",
+            "protocol version": str(VERSION),
+            "depth": f"{self._fit.depth} bits",
+            "maximum width": str(self._fit.max_width),
+            "stages": str(self._fit),
+        }
+
+    def _begin(self) -> None:
+        self._began, self._passes, self._port.resends = time.monotonic(), 0, 0
+
+    def _exchange(
+        self, request: bytes, complete: Callable[[bytearray], bool], progress: Callable[[int, int], None]
+    ) -> bytes:
+        reply = self._port.exchange(request, complete, progress)
+        self._passes += 1
+        passes = f"{self._passes} pass{'es' * (self._passes > 1)}"
+        self.summary = f"{self._name}, {passes} in {time.monotonic() - self._began:.1f} s, {self.resends} resent"
+        return reply
+
+    def _fetch(self, request: bytes, size: int, progress: Callable[[float], None]) -> Array:
+        """A job whose reply has a known size."""
+
+        def report(accepted: int, replied: int) -> None:
+            progress((accepted + replied) / (len(request) + size))
+
+        return np.frombuffer(self._exchange(request, lambda reply: len(reply) >= size, report), np.uint8, size)
+
+    def _require_depth(self, depth: int) -> None:
+        if depth != self._fit.depth:
+            raise NinepixError(
+                f"the {self._name} takes pixels of {self._fit.depth} bits, and these have {depth}; "
+                f"scale them with --depth {self._fit.depth}, or use --on sim"
+            )
+
+    def _run_pass(self, trip: Pass, pixels: Array, byte: int, progress: Callable[[float], None]) -> Array:
+        height, width, _ = pixels.shape
+        parts = []
+        for sent, kept in strips(width, self._fit.max_width, trip.reach):
+            strip = pixels[:, sent]
+            request = _job(Operator.CHAIN, strip.shape) + trip.encoded(self._fit, byte) + strip.tobytes()
+            share = _share(progress, (sent.start + kept.start) / width, (kept.stop - kept.start) / width)
+            parts.append(self._fetch(request, height * strip.shape[1], share).reshape(height, -1)[:, kept])
+        return np.hstack(parts)
+
+    def _run(self, image: Array, steps: Sequence[Step], depth: int, border: Border) -> Array:
+        self._require_depth(depth)
+        passes, last = plan(steps, self._fit, border), steps[-1]
+        raw_bytes = 2 * len(last.masks) if isinstance(last, Edges) and is_raw(last) else 0
+        trips = [(trip, 0) for trip in passes] + [(passes[-1], byte) for byte in range(1, raw_bytes)]
+        last_use = {source: number for number, (trip, _) in enumerate(trips) for source in trip.inputs}
+        results = {0: image}
+        with self._progress() as progress:
+            for number, (trip, byte) in enumerate(trips):
+                pixels = np.dstack([results[source] for source in trip.inputs])
+                results = {source: kept for source, kept in results.items() if last_use.get(source) != number}
+                results[number + 1] = self._run_pass(
+                    trip, pixels, byte, _share(progress, number / len(trips), 1 / len(trips))
+                )
+        return np.dstack(list(results.values())).view("<i2").astype(np.int32) if raw_bytes else results[len(trips)]
+
+
+def _share(progress: Callable[[float], None], start: float, size: float) -> Callable[[float], None]:
+    """The progress of a part of a job."""
+    return lambda done: progress(start + size * done)
