@@ -1,6 +1,6 @@
 """One small description for each board."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from amaranth.build import Platform
 from amaranth_boards.arty_a7 import ArtyA7_35Platform
@@ -32,7 +32,7 @@ class Board:
     fit: Fit
     programmer: str = "openFPGALoader"
     max_baud: int = DEFAULT_BAUD
-    buffer: int = 4096
+    buffer: int = 2048
 
     def clock(self, baud: int) -> int:
         require_range(f"the baud rate of the {self.name}", baud, 9600, self.max_baud)
@@ -44,23 +44,19 @@ class Board:
         return netlist(Firmware(self.name, self.fit, self.clock(baud), baud, self.buffer), top)
 
 
-_ICEBREAKER = Board("icebreaker", ICEBreakerPlatform, Fit(filters=("sobel", "prewitt")), "iceprog", 6_000_000, 2048)
-_ULX3S = Fit(max_width=2048, morphology=4, lookups=4)
+_SMALL = Fit(filters=("sobel", "prewitt"))
+_LARGE = Fit(max_width=2048, morphology=4, lookups=4, max_radius=1021, tile=256)
 
 BOARDS = {
     board.name: board
     for board in (
-        _ICEBREAKER,
-        replace(
-            _ICEBREAKER,
-            name="hx8k",
-            platform=ICE40HX8KBEVNPlatform,
-            fit=Fit(filters=("sobel", "prewitt", "median", "blur")),
-        ),
-        Board("ulx3s-25f", ULX3S_25F_Platform, _ULX3S),
-        Board("ulx3s-85f", ULX3S_85F_Platform, replace(_ULX3S, max_width=4096, morphology=6), buffer=8192),
-        Board("tang-nano-9k", TangNano9k, Fit(filters=("sobel", "prewitt")), buffer=2048),
-        Board("arty-a7", ArtyA7_35Platform, _ULX3S, "xc3sprog", 12_000_000),
+        Board("icebreaker", ICEBreakerPlatform, _SMALL, "iceprog", 6_000_000),
+        Board("icebreaker-shapes", ICEBreakerPlatform, Fit(2048, 0, 0, (), max_radius=509), "iceprog", 6_000_000),
+        Board("hx8k", ICE40HX8KBEVNPlatform, Fit(filters=("sobel", "prewitt", "median", "blur")), "iceprog", 6_000_000),
+        Board("ulx3s-25f", ULX3S_25F_Platform, _LARGE, buffer=4096),
+        Board("ulx3s-85f", ULX3S_85F_Platform, Fit(4096, 6, 4, max_radius=2045, tile=512), buffer=8192),
+        Board("tang-nano-9k", TangNano9k, _SMALL),
+        Board("arty-a7", ArtyA7_35Platform, _LARGE, "xc3sprog", 12_000_000, buffer=8192),
     )
 }
 

@@ -38,7 +38,7 @@ class Pins(Elaboratable):
         uart, leds = platform.request("uart", dir="-"), Signal(2)
         m.submodules.rx, m.submodules.tx = rx, tx = io.Buffer("i", uart.rx), io.Buffer("o", uart.tx)
         m.submodules.firmware = Instance(
-            MODULE, i_clk=ClockSignal(), i_rst=ResetSignal(), i_rx=rx.i, o_tx=tx.o, o_leds=leds
+            MODULE, i_clk=ClockSignal(), i_rst=ResetSignal(allow_reset_less=True), i_rx=rx.i, o_tx=tx.o, o_leds=leds
         )
         for index, lit in enumerate(leds):
             try:

@@ -65,7 +65,7 @@ class Chain(ByteOperator):
         m, fit = Module(), self._fit
         loader = load(m, self.i, chain_settings(fit.morphology, fit.lookups))
         settings = loader.record
-        m.submodules.framer = framer = Framer(DEPTH, 1, fit.max_width)
+        framer = Framer(DEPTH, 1, fit.max_width)
         self._start(m, framer)
         self._subtract(m, loader.o, framer.i, settings.subtracts[0])
 
@@ -75,11 +75,12 @@ class Chain(ByteOperator):
             m.submodules[f"morphology{index}"] = stage = WindowFilter(kernel, beat(DEPTH), fit.max_width)
             pixels = _optional(m, pixels, stage.i, stage.o, each.used[0])
 
-        mirror, constant = (settings.border[:2] == BORDERS.index(mode) for mode in ("mirror", "constant"))
-        kernel = selectable(fit.filters, settings.filter[:3], settings.output)
-        border = BorderControl(mirror, constant, settings.border_value)
-        m.submodules.filter = stage = WindowFilter(kernel, beat(DEPTH), fit.max_width, border)
-        pixels = _optional(m, pixels, stage.i, stage.o, settings.filter[:3].any())
+        if fit.filters:
+            mirror, constant = (settings.border[:2] == BORDERS.index(mode) for mode in ("mirror", "constant"))
+            kernel = selectable(fit.filters, settings.filter[:3], settings.output)
+            border = BorderControl(mirror, constant, settings.border_value)
+            m.submodules.filter = stage = WindowFilter(kernel, beat(DEPTH), fit.max_width, border)
+            pixels = _optional(m, pixels, stage.i, stage.o, settings.filter[:3].any())
 
         pixel = pixels.payload.pixels[0]
         pixel = Mux(settings.thresholds[0], point.threshold(settings.level)(pixel, Wires()), pixel)

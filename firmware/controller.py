@@ -7,7 +7,9 @@ from amaranth.lib.wiring import In, Out
 from .chain import Chain
 from .fit import Fit
 from .operator import ByteOperator, load, scatter
+from .polar import SampleRays
 from .protocol import JOB, OUT_OF_RANGE, REFUSED, Operator
+from .shapes import FindSkeleton, Reconstruct
 
 
 class Describe(ByteOperator):
@@ -30,6 +32,10 @@ class Controller(wiring.Component):
 
     def __init__(self, name: str, fit: Fit) -> None:
         self._operators = {Operator.DESCRIBE: Describe(fit.describe(name)), Operator.CHAIN: Chain(fit)}
+        if fit.max_radius:
+            self._operators |= {Operator.SKELETON: FindSkeleton(fit), Operator.RECONSTRUCT: Reconstruct(fit)}
+        if fit.tile:
+            self._operators[Operator.POLAR] = SampleRays(fit)
         super().__init__({"i": In(stream.Signature(8)), "o": Out(stream.Signature(8)), "flags": Out(8)})
 
     def elaborate(self, platform: object) -> Module:

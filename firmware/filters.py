@@ -63,7 +63,8 @@ def selectable(names: Sequence[str], choice: Value, output: Value) -> Kernel:
         "median": MEDIAN,
         "blur": blur(DEPTH),
     }
-    kernels = {name: kernel for name, kernel in kernels.items() if name in names}
+    wanted = {"sobel" if name in ("prewitt", "scharr") else name for name in names}
+    kernels = {name: kernel for name, kernel in kernels.items() if name in wanted}
 
     def pick(results: Value, stage: Stage) -> Value:
         return stage(_chosen(choice, {name: results.word_select(i, DEPTH) for i, name in enumerate(kernels)}))

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, fields
 
+from ninepix.golden.errors import require_choice
+
 from .protocol import DEPTH, DESCRIPTION, FILTERS, decode, encode, size_of
 
 
@@ -16,6 +18,10 @@ class Fit:
     max_radius: int = 0
     tile: int = 0
     depth: int = DEPTH
+
+    def __post_init__(self) -> None:
+        for name in self.filters:
+            require_choice("filter", name, FILTERS[1:])
 
     def describe(self, name: str) -> bytes:
         return encode(
@@ -37,6 +43,7 @@ class Fit:
         return bytes(iter(description.name)).rstrip(b"\0").decode(errors="replace"), cls(**values)
 
     def __str__(self) -> str:
-        parts = [f"{self.morphology} max-plus", *self.filters, "threshold", "invert", f"{self.lookups} look-up"]
+        parts = [f"{self.morphology} max-plus"] * bool(self.morphology) + [*self.filters, "threshold", "invert"]
+        parts += [f"{self.lookups} look-up"] * bool(self.lookups)
         parts += [f"skeletons to radius {self.max_radius}"] * bool(self.max_radius)
         return ", ".join(parts + [f"rays in a {self.tile}x{self.tile} tile"] * bool(self.tile))

@@ -25,7 +25,8 @@ class ByteOperator(wiring.Component):
         )
 
     def _start(self, m: Module, core: wiring.Component) -> None:
-        """Give a core the frame's size, and mark the first beat that it takes."""
+        """Add a core, give it the frame's size, and mark the first beat that it takes."""
+        m.submodules.core = core
         first = Signal(init=1)
         with m.If(core.i.valid & core.i.ready):
             m.d.sync += first.eq(0)

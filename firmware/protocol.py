@@ -70,6 +70,15 @@ def chain_settings(morphology: int, lookups: int) -> data.StructLayout:
     )
 
 
+# A point is three 16-bit numbers: x, y and the radius. One whose x is 65535 closes the list.
+SKELETON_SETTINGS = data.StructLayout({"element": 8})
+
+RAY_PRODUCTS = ("samples", "smooth", "boundaries")
+RAY_SETTINGS = data.StructLayout(
+    {**dict.fromkeys(("center_x", "center_y", "radius", "epsilon"), 16), "rule": 8, "product": 8}
+)
+
+
 def size_of(layout: data.Layout) -> int:
     return layout.size // 8
 
@@ -79,7 +88,7 @@ def encode(layout: data.Layout, fields: Mapping[str, Any]) -> bytes:
     return layout.const(fields).as_bits().to_bytes(size_of(layout), "little")
 
 
-def decode(layout: data.Layout, raw: bytes) -> data.Const:
+def decode(layout: data.Layout, raw: bytes | bytearray) -> data.Const:
     return layout.from_bits(int.from_bytes(raw[: size_of(layout)], "little"))
 
 

@@ -1,4 +1,4 @@
-"""The two kinds of error that ninepix reports. Each message names the cause and the remedy."""
+"""The errors that ninepix reports. Each message names the cause and the remedy."""
 
 
 class NinepixError(Exception):
@@ -7,6 +7,10 @@ class NinepixError(Exception):
 
 class UsageError(NinepixError, ValueError):
     """A wrong call: no job was started."""
+
+
+class OutOfRange(NinepixError):
+    """A job that needs more than the hardware was built for."""
 
 
 def require_range(name: str, value: int, low: int, high: int) -> None:

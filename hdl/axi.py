@@ -2,11 +2,13 @@
 
 from amaranth.hdl import ClockDomain, Module, Value
 from amaranth.lib import wiring
+from amaranth.lib.stream import Interface
 from amaranth.lib.wiring import In, Out
 
 
-def _whole_bytes(value: Value) -> int:
-    return -(-len(Value.cast(value)) // 8) * 8
+def _data(port: Interface) -> Value:
+    """All of a beat but its two marks."""
+    return port.payload.as_value()[:-2]
 
 
 class AxiCore(wiring.Component):
@@ -21,7 +23,7 @@ class AxiCore(wiring.Component):
         self.settings = [name for name, member in self._others.items() if member.flow == In]
         ports = {"aclk": In(1), "aresetn": In(1), **self._others}
         for prefix, stream, forward, back in (("s_axis", core.i, In, Out), ("m_axis", core.o, Out, In)):
-            ports[f"{prefix}_tdata"] = forward(_whole_bytes(stream.payload.pixels))
+            ports[f"{prefix}_tdata"] = forward(-(-len(_data(stream)) // 8) * 8)
             ports |= {f"{prefix}_tvalid": forward(1), f"{prefix}_tready": back(1)}
             ports |= {f"{prefix}_tuser": forward(1), f"{prefix}_tlast": forward(1)}
         super().__init__(ports)
@@ -33,12 +35,12 @@ class AxiCore(wiring.Component):
         m.d.comb += [
             domain.clk.eq(self.aclk),
             domain.rst.eq(~self.aresetn),
-            core.i.payload.pixels.eq(self.s_axis_tdata),
+            _data(core.i).eq(self.s_axis_tdata),
             core.i.payload.first.eq(self.s_axis_tuser),
             core.i.payload.last.eq(self.s_axis_tlast),
             core.i.valid.eq(self.s_axis_tvalid),
             self.s_axis_tready.eq(core.i.ready),
-            self.m_axis_tdata.eq(core.o.payload.pixels),
+            self.m_axis_tdata.eq(_data(core.o)),
             self.m_axis_tuser.eq(core.o.payload.first),
             self.m_axis_tlast.eq(core.o.payload.last),
             self.m_axis_tvalid.eq(core.o.valid),

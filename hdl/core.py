@@ -31,6 +31,7 @@ class Core(wiring.Component):
         self._framer, self._stages, self.notes = framer, stages, notes
         self.lines = sum(stage.lines for stage in stages)
         self.latency = Framer.LATENCY + sum(stage.latency for stage in stages)
+        self.notes["Latency"] = f"{self.lines} line(s) and {self.latency} clocks, and one more clock to start a frame"
         result = stages[-1].o.payload.pixels.shape()
         super().__init__(
             {

@@ -4,6 +4,8 @@ from amaranth.hdl import Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from ninepix.golden.pixels import MAX_SIDE
+
 from .streams import SIZE_BITS, beat, video_beat
 
 FAULTS = data.StructLayout(dict.fromkeys(("early_last", "late_last", "early_first", "late_first", "bad_size"), 1))
@@ -22,7 +24,8 @@ class Framer(wiring.Component):
 
     LATENCY = 1
 
-    def __init__(self, bits: int, lanes: int, max_width: int, partial: bool = True) -> None:
+    def __init__(self, bits: int, lanes: int, max_width: int, partial: bool = True, max_height: int = MAX_SIDE) -> None:
+        self._max_height = max_height
         self._lanes, self._max_width, self._partial = lanes, max_width, partial
         super().__init__(
             {
@@ -86,10 +89,13 @@ class Framer(wiring.Component):
             ]
             with m.If(self.i.valid & self.i.payload.first):
                 divides = 1 if self._partial else self.width[:shift] == 0
+                low_enough = 1 if self._max_height == MAX_SIDE else self.height <= self._max_height
                 m.d.sync += [
                     width.eq(self.width),
                     rows.eq(self.height),
-                    fits.eq(self.width.any() & self.height.any() & (self.width <= self._max_width) & divides),
+                    fits.eq(
+                        self.width.any() & self.height.any() & (self.width <= self._max_width) & divides & low_enough
+                    ),
                 ]
 
         counted = step & inside & ~starts

@@ -64,7 +64,7 @@ class Pipeline(Core):
         check_geometry(lanes, max_width)
         require_choice("form", form, FORMS)
 
-        self.depth, self.lanes = depth, lanes
+        self.depth, self.lanes, self.max_width = depth, lanes, max_width
         self._levels: list[Signal] = []
         kernels: list[Kernel | PointKernel] = []
         for step in self.steps:

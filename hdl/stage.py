@@ -31,14 +31,14 @@ class Complemented:
 class Stage:
     """Each call is one clock of pipeline: `a, b = stage(x + y, z)` registers its arguments.
 
-    A value that is needed later must pass through every call on the way. The registers have no reset, and
-    whoever owns the stage adds `statements` to a module under a clock enable.
+    A value that is needed later must pass through every call on the way. The registers have no reset
+    unless `resets`, and whoever owns the stage adds `statements` to a module under a clock enable.
     """
 
-    def __init__(self, name: str = "stage") -> None:
+    def __init__(self, name: str = "stage", resets: bool = False) -> None:
         self.latency = 0
         self.statements: list[Any] = []
-        self._name = name
+        self._name, self._resets = name, resets
 
     def __call__(self, *values: Nest) -> Nest:
         self.latency += 1
@@ -55,17 +55,23 @@ class Stage:
         """Start each branch now, on a stage of its own, and return their results aligned in time."""
         results = []
         for index, branch in enumerate(branches):
-            fork = type(self)(f"{self._name}_{self.latency}{chr(ord('a') + index % 26)}")
+            fork = type(self)(f"{self._name}_{self.latency}{chr(ord('a') + index % 26)}", self._resets)
             results.append((branch(fork), fork.latency))
             self.statements += fork.statements
         longest = max((latency for _, latency in results), default=0)
         self.latency += longest
         return [self.delay(values, longest - latency) for values, latency in results]
 
+    def clearing(self) -> list[Any]:
+        """Statements that set every register to 0."""
+        return [statement.lhs.eq(0) for statement in self.statements]
+
     def _register(self, value: Value | Complemented) -> Value:
         if isinstance(value, Complemented):
             return ~self._register(~value.value)
-        register = Signal(Value.cast(value).shape(), reset_less=True, name=f"{self._name}_{len(self.statements)}")
+        register = Signal(
+            Value.cast(value).shape(), reset_less=not self._resets, name=f"{self._name}_{len(self.statements)}"
+        )
         self.statements.append(register.eq(value))
         return register
 

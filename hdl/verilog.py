@@ -24,13 +24,15 @@ write_verilog -norename
 """.format(drop=" ".join(f"-remove {name}" for name in ("generator", "top", "src", "amaranth.hierarchy")))
 
 _PATCHING = threading.Lock()
+_EMPTY_WIRE = re.compile(r"^  wire \[-1:0\] .*\n", re.MULTILINE)
 _MEMORY = re.compile(r"^  reg \[(\d+):0\] (\S+) +\[(\d+):0\];\n", re.MULTILINE)
 
 
-def netlist(component: wiring.Component, name: str) -> str:
+def netlist(component: wiring.Component, name: str, fields: bool = False) -> str:
     """The design as RTLIL, without the contents of memories that start as zeros.
 
     Amaranth spells those out bit by bit, which takes seconds for a long line. `to_verilog` says them in a loop.
+    With `fields`, each field of a structure has a wire of its own, for waveforms.
     """
     emit_contents = rtlil.ModuleEmitter.emit_memory
 
@@ -38,7 +40,8 @@ def netlist(component: wiring.Component, name: str) -> str:
         if any(memory.init):
             emit_contents(emitter, index, memory)
 
-    with _PATCHING, patch.object(rtlil.ModuleEmitter, "emit_memory", unless_zero):
+    changes = {"emit_memory": unless_zero, **({} if fields else {"emit_signal_fields": lambda _: None})}
+    with _PATCHING, patch.multiple(rtlil.ModuleEmitter, **changes):
         return rtlil.convert(component, name=name, emit_src=False)
 
 
@@ -58,6 +61,7 @@ def to_verilog(netlist: str) -> str:
             return declaration
         index = f"{name}_index"
         loop = f"for ({index} = 0; {index} <= {last}; {index} = {index} + 1) {name}[{index}] = 0;"
-        return f"{declaration}  integer {index};\n  initial {loop}\n"
+        # No result depends on it; it keeps X out of simulations. Yosys would take minutes to unroll it.
+        return f"{declaration}`ifndef SYNTHESIS\n  integer {index};\n  initial {loop}\n`endif\n"
 
-    return _MEMORY.sub(cleared, done.stdout).split("*/\n", 1)[1].lstrip()  # without Yosys's banner
+    return _EMPTY_WIRE.sub("", _MEMORY.sub(cleared, done.stdout)).split("*/\n", 1)[1].lstrip()  # without Yosys's banner

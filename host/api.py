@@ -47,6 +47,7 @@ def connect(
 def opened(on: str | Target, lanes: int = 1) -> Iterator[Target]:
     """A target for one job. One that the caller opened stays open."""
     if isinstance(on, Target):
+        on._begin()
         yield on
     else:
         with connect(on, lanes=lanes) as target:

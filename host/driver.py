@@ -1,5 +1,6 @@
 """The targets behind a serial port: a real board, or a virtual one."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
@@ -7,10 +8,25 @@ from contextlib import ExitStack, suppress
 import numpy as np
 
 from ninepix.firmware.fit import Fit
-from ninepix.firmware.protocol import JOB, VERSION, Operator, encode
-from ninepix.golden.errors import NinepixError, require_range
+from ninepix.firmware.protocol import (
+    JOB,
+    RAY_PRODUCTS,
+    RAY_SETTINGS,
+    SKELETON_SETTINGS,
+    VERSION,
+    Operator,
+    decode,
+    encode,
+    size_of,
+)
+from ninepix.golden.errors import NinepixError, OutOfRange, require_range
 from ninepix.golden.pixels import Array
+from ninepix.golden.polar import Fan
+from ninepix.golden.radial import Rule
+from ninepix.golden.skeletons import ELEMENTS, as_seeds, image_of
 from ninepix.golden.steps import Border, Edges, Step, Thin, is_raw
+from ninepix.hdl.radial import ray_settings
+from ninepix.hdl.sweep import CLOSING, POINT
 
 from .planner import Pass, plan, strips
 from .port import Port, Silence
@@ -131,6 +147,75 @@ class SerialBoard(Target):
                     trip, pixels, byte, _share(progress, number / len(trips), 1 / len(trips))
                 )
         return np.dstack(list(results.values())).view("<i2").astype(np.int32) if raw_bytes else results[len(trips)]
+
+    def _require(self, capacity: int, what: str) -> None:
+        if not capacity:
+            raise NinepixError(f"this {self._name} firmware has no {what}; use --on sim, or see ninepix boards")
+
+    def _too_large(self) -> OutOfRange:
+        return OutOfRange(f"a disc is past the {self._name}'s largest radius, {self._fit.max_radius}; use --on sim")
+
+    def _skeleton_strip(self, shape: Array, element: str, progress: Callable[[float], None]) -> Array:
+        request = (
+            _job(Operator.SKELETON, shape.shape) + _element(element) + np.packbits(shape, bitorder="little").tobytes()
+        )
+        try:
+            reply = self._exchange(request, _is_closed, lambda accepted, _: progress(accepted / len(request)))
+        except OutOfRange:
+            raise self._too_large() from None
+        return image_of(np.frombuffer(reply, "<u2").reshape(-1, 3)[:-1], shape.shape)
+
+    def _skeleton(self, shape: Array, element: str) -> Array:
+        self._require(self._fit.max_radius, "skeleton core")
+        cuts = strips(shape.shape[1], self._fit.max_width, self._fit.max_radius + 2)
+        with self._progress() as progress:
+            return np.hstack([self._skeleton_strip(shape[:, sent], element, progress)[:, kept] for sent, kept in cuts])
+
+    def _reconstruct_strip(self, skeleton: Array, element: str, progress: Callable[[float], None]) -> Array:
+        points, (height, width), image = as_seeds(skeleton, element)
+        request = _job(Operator.RECONSTRUCT, (height, width)) + _element(element)
+        request += np.vstack([points, [CLOSING, 0, 0]]).astype("<u2").tobytes()
+        lines = self._fetch(request, height * -(-width // 8), progress).reshape(height, -1)
+        return np.unpackbits(lines, axis=1, count=width, bitorder="little")[image] > 0
+
+    def _reconstruct(self, skeleton: Array, element: str) -> Array:
+        self._require(self._fit.max_radius, "skeleton core")
+        radius, limit = max(0, int(skeleton.max()) - 1), self._fit.max_width
+        if radius > self._fit.max_radius:
+            raise self._too_large()
+        if as_seeds(skeleton, element)[1][1] > limit:
+            limit -= 2 * radius  # room for the discs that stick out of a strip
+        cuts = strips(skeleton.shape[1], limit, radius)
+        with self._progress() as progress:
+            return np.hstack(
+                [self._reconstruct_strip(skeleton[:, sent], element, progress)[:, kept] for sent, kept in cuts]
+            )
+
+    def _ray_core(self, image: Array, fan: Fan, rule: Rule, product: str, size: int) -> Array:
+        self._require(self._fit.tile, "ray core")
+        self._require_depth(8 * image.itemsize)
+        fan, part = fan.cropped(self._fit.tile, f"the {self._name} board")
+        settings = encode(RAY_SETTINGS, {**ray_settings(fan, rule), "product": RAY_PRODUCTS.index(product)})
+        with self._progress() as progress:
+            return self._fetch(
+                _job(Operator.POLAR, fan.shape) + settings + image[part].tobytes(), size, progress
+            ).copy()
+
+    def _rays(self, image: Array, fan: Fan, smooth: bool) -> Array:
+        return self._ray_core(image, fan, Rule("valley", 0), RAY_PRODUCTS[smooth], math.prod(fan.size)).reshape(
+            fan.size
+        )
+
+    def _boundaries(self, image: Array, fan: Fan, rule: Rule) -> Array:
+        return self._ray_core(image, fan, rule, "boundaries", 2 * fan.size[0]).view("<u2")
+
+
+def _element(name: str) -> bytes:
+    return encode(SKELETON_SETTINGS, {"element": ELEMENTS.index(name)})
+
+
+def _is_closed(points: bytearray) -> bool:
+    return len(points) % size_of(POINT) == 0 and decode(POINT, points[-size_of(POINT) :]).x == CLOSING
 
 
 def _share(progress: Callable[[float], None], start: float, size: float) -> Callable[[float], None]:

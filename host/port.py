@@ -8,7 +8,7 @@ import serial
 from serial.tools import list_ports
 
 from ninepix.firmware.protocol import OUT_OF_RANGE
-from ninepix.golden.errors import NinepixError
+from ninepix.golden.errors import NinepixError, OutOfRange
 
 from .session import Session, SessionLost
 
@@ -18,10 +18,6 @@ _POLL = 0.04  # seconds; FTDI bridges hold a short reply for 16 ms
 
 class Silence(NinepixError):
     """No undamaged packet came, or none that moved the job on."""
-
-
-class OutOfRange(NinepixError):
-    """The job needs more than the board was built for."""
 
 
 def likely_ports() -> list[str]:

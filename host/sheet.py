@@ -1,12 +1,26 @@
-"""Lays labelled pictures out on one sheet."""
+"""Pictures for people: marks over an image, and labelled pictures on one sheet."""
 
 from collections.abc import Sequence
 
+import numpy as np
 from PIL import Image, ImageDraw, ImageFont, ImageOps
 
-from ninepix.golden.pixels import Array
+from ninepix.golden.models import model
+from ninepix.golden.pixels import Array, as_image
 
 _GAP, _CAPTION = 8, 22
+
+
+def rim(mask: Array) -> Array:
+    return mask & ~model(mask, "erode:cross").astype(bool)
+
+
+def overlay(image: Array, marks: Array) -> Array:
+    """A grey image in RGB, with the marked pixels red."""
+    grey = as_image(image)[0]
+    picture = np.dstack([(grey >> 8 * (grey.itemsize - 1)).astype(np.uint8)] * 3)
+    picture[marks] = 255, 40, 40
+    return picture
 
 
 def contact_sheet(rows: Sequence[Sequence[tuple[str, Array]]], side: int = 256) -> Image.Image:

@@ -1,16 +1,23 @@
 """The target `sim`: generated Verilog in Verilator."""
 
+import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
 from amaranth.lib import wiring
 
 from ninepix.golden.pixels import MAX_SIDE, Array
+from ninepix.golden.polar import Fan
+from ninepix.golden.radial import Rule
+from ninepix.golden.skeletons import MAX_RADIUS, as_seeds
 from ninepix.golden.steps import Border, Step, Thin, Threshold, unrolled
 from ninepix.hdl.core import check_geometry
 from ninepix.hdl.pipeline import Pipeline
-from ninepix.sim.jobs import FrameJob, Job
+from ninepix.hdl.radial import TILES, Rays
+from ninepix.hdl.skeleton import Reconstruction, Skeleton
+from ninepix.sim.jobs import FrameJob, Job, RaysJob, ReconstructionJob, SkeletonJob
 from ninepix.sim.native import NativeModel
 from ninepix.sim.verilator import compiler
 
@@ -81,3 +88,28 @@ class Simulator(Target):
         for batch in _batches(steps):
             image = self._run_core(image, batch, depth, border)
         return image
+
+    def _skeleton(self, shape: Array, element: str) -> Array:
+        make = partial(Skeleton, element, max_width=MAX_SIDE, max_radius=MAX_RADIUS)
+        return self._simulate((Skeleton, element), make, lambda _: SkeletonJob(shape), shape.size)
+
+    def _reconstruct(self, skeleton: Array, element: str) -> Array:
+        points, size, image = as_seeds(skeleton, element)
+        make = partial(Reconstruction, element, max_width=MAX_SIDE, max_radius=MAX_RADIUS)
+        return self._simulate(
+            (Reconstruction, element), make, lambda _: ReconstructionJob(points, size), skeleton.size
+        )[image]
+
+    def _ray_core(self, image: Array, fan: Fan, rule: Rule) -> Array:
+        fan, part = fan.cropped(TILES[-1], "the simulated core")
+        depth, tile = 8 * image.itemsize, next(side for side in (1024, TILES[-1]) if side >= max(fan.shape))
+        job = RaysJob(image[part], depth, fan, rule)
+        return self._simulate(
+            (Rays, depth, tile), partial(Rays, depth=depth, tile=tile), lambda _: job, math.prod(fan.size)
+        )
+
+    def _rays(self, image: Array, fan: Fan, smooth: bool) -> Array:
+        return self._ray_core(image, fan, Rule("valley", 0))[int(smooth)].astype(image.dtype)
+
+    def _boundaries(self, image: Array, fan: Fan, rule: Rule) -> Array:
+        return self._ray_core(image, fan, rule)[2, :, -1]

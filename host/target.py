@@ -10,9 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from tqdm import tqdm
 
+from ninepix.golden import skeletons
 from ninepix.golden.errors import NinepixError
 from ninepix.golden.models import model, until_stable
 from ninepix.golden.pixels import Array, as_image
+from ninepix.golden.polar import Fan, map_rays, to_rays
+from ninepix.golden.radial import Rule, boundaries, least_squares
 from ninepix.golden.steps import Border, Step, Thin, check_pipeline
 from ninepix.golden.text import Steps
 
@@ -85,6 +88,19 @@ class Target(ABC):
     @abstractmethod
     def _run(self, image: Array, steps: Sequence[Step], depth: int, border: Border) -> Array: ...
 
+    @abstractmethod
+    def _skeleton(self, shape: Array, element: str) -> Array: ...
+
+    @abstractmethod
+    def _reconstruct(self, skeleton: Array, element: str) -> Array: ...
+
+    @abstractmethod
+    def _rays(self, image: Array, fan: Fan, smooth: bool) -> Array:
+        """The samples along each ray: as they are, or after the least-squares filter."""
+
+    @abstractmethod
+    def _boundaries(self, image: Array, fan: Fan, rule: Rule) -> Array: ...
+
     @contextmanager
     def _progress(self) -> Iterator[Callable[[float], None]]:
         """A bar on stderr, if that is a terminal. It gives a function that takes the fraction done."""
@@ -101,3 +117,16 @@ class Golden(Target):
 
     def _run(self, image: Array, steps: Sequence[Step], depth: int, border: Border) -> Array:
         return model(image, steps, depth=depth, border=border)
+
+    def _skeleton(self, shape: Array, element: str) -> Array:
+        return skeletons.skeleton(shape, element)
+
+    def _reconstruct(self, skeleton: Array, element: str) -> Array:
+        return skeletons.reconstruct(skeleton, element)
+
+    def _rays(self, image: Array, fan: Fan, smooth: bool) -> Array:
+        rays = to_rays(image, fan)
+        return map_rays(rays, fan, least_squares, np.iinfo(image.dtype).max) if smooth else rays
+
+    def _boundaries(self, image: Array, fan: Fan, rule: Rule) -> Array:
+        return boundaries(self._rays(image, fan, rule.name != "pupil"), fan, rule)

@@ -8,7 +8,13 @@ from amaranth.lib import data
 
 from ninepix.golden.errors import NinepixError
 from ninepix.golden.pixels import Array
+from ninepix.golden.polar import Fan
+from ninepix.golden.radial import Rule
+from ninepix.golden.skeletons import image_of
 from ninepix.hdl.pipeline import Pipeline
+from ninepix.hdl.radial import ray_settings
+from ninepix.hdl.streams import SIZE_BITS
+from ninepix.hdl.sweep import CLOSING
 
 from .beats import Beats, pack, unpack
 
@@ -57,3 +63,46 @@ class FrameJob(Job):
             return values.reshape(self.lines, -1, count)[:, : self._width].astype(np.int32)
         values = unpack(beats.data, self._result.width, self._lanes)
         return np.ascontiguousarray(values.reshape(self.lines, -1)[:, : self._width])
+
+
+class SkeletonJob(Job):
+    """A shape in, its skeleton out."""
+
+    def __init__(self, shape: Array) -> None:
+        self._size, self.lines = shape.shape, 1
+        self.beats = frame_beats(shape.astype(np.uint8), 1, 1)
+        self.settings = {"height": shape.shape[0], "width": shape.shape[1]}
+
+    def result(self, beats: Beats) -> Array:
+        check_lines(beats, 1, len(beats))
+        points = unpack(beats.data, SIZE_BITS, 3).astype(np.int64)
+        if points[-1].tolist() != [CLOSING, 0, 0]:
+            raise NinepixError("a disc is past the core's largest radius")
+        return image_of(points[:-1], self._size)
+
+
+class ReconstructionJob(Job):
+    """Points in, in the order given; their shape out."""
+
+    def __init__(self, points: Array, size: tuple[int, int]) -> None:
+        self.lines, self._width = size
+        self.beats = Beats.lines(pack(np.vstack([points, [CLOSING, 0, 0]]), SIZE_BITS), len(points) + 1)
+        self.settings = {"height": self.lines, "width": self._width}
+
+    def result(self, beats: Beats) -> Array:
+        check_lines(beats, self.lines, self._width)
+        return beats.data.reshape(self.lines, -1) > 0
+
+
+class RaysJob(Job):
+    """A tile in; out, one array of three: each ray's samples, its smoothed samples, and its boundary so far."""
+
+    def __init__(self, tile: Array, depth: int, fan: Fan, rule: Rule) -> None:
+        self._depth, (self.lines, self._length) = depth, fan.size
+        self.beats = frame_beats(tile, depth, 1)
+        self.settings = {"height": tile.shape[0], "width": tile.shape[1], **ray_settings(fan, rule)}
+
+    def result(self, beats: Beats) -> Array:
+        check_lines(beats, self.lines, self._length)
+        boundary, pixels = unpack(beats.data[:, :2], SIZE_BITS, 1), unpack(beats.data[:, 2:], self._depth, 2)
+        return np.hstack([pixels, boundary]).T.reshape(3, self.lines, self._length)

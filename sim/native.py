@@ -39,7 +39,7 @@ class NativeModel:
             f"#define SETTINGS(X) {' '.join(f'X({name})' for name in self._settings)}\n"
         )
         self._executable = build(
-            verilog_of(netlist(axi, TOP)),
+            verilog_of(netlist(axi, TOP, fields=trace)),
             Path(__file__).with_name("stream_harness.cpp"),
             files={"ports.h": ports},
             options=["--trace-vcd"] * trace,

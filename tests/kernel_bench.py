@@ -1,13 +1,15 @@
 """A kernel with nothing around it, for counting and proving."""
 
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from amaranth.hdl import Module
+from amaranth.hdl import Module, Mux
 from amaranth.lib import data, wiring
 
 from ninepix.boards.tools import run_tool
 from ninepix.hdl import Stage, Window
+from ninepix.hdl.stage import each
 from ninepix.hdl.verilog import netlist, to_verilog
 
 
@@ -23,12 +25,17 @@ class KernelModule(wiring.Component):
 
     def __init__(self, kernel, bits):
         self.kernel = kernel
-        ports = {"column": wiring.In(data.ArrayLayout(bits, 3)), "edges": wiring.In(2)}
+        ports = {"column": wiring.In(data.ArrayLayout(bits, 3)), "inside": wiring.In(3), "edges": wiring.In(2)}
         super().__init__({**ports, "result": wiring.Out(kernel.measure(bits)[0])})
 
     def elaborate(self, platform):
         m, stage = Module(), Stage()
-        right = self.kernel.column([self.kernel.sample(pixel) for pixel in self.column], stage)
+        samples = [self.kernel.sample(pixel) for pixel in self.column]
+        if self.kernel.blank:
+            samples = [
+                each(partial(Mux, inside, val0=0), sample) for inside, sample in zip(self.inside, samples, strict=True)
+            ]
+        right = self.kernel.column(samples, stage)
         centre = stage.delay(right, 1)
         result = self.kernel.combine(Window(stage.delay(centre, 1), centre, right, *self.edges), stage)
         m.d.sync += stage.statements

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from functools import cache
 from math import gcd
 
+import numpy as np
 from amaranth.hdl import Value
+from numpy.typing import ArrayLike
 
-from ninepix.golden.errors import UsageError
+from ninepix.golden.errors import UsageError, require_choice
 from ninepix.golden.masks import EDGE_MASKS, RING, Mask
 
 from ..kernel import Kernel, Window
@@ -111,3 +113,14 @@ def bank(masks: tuple[Mask, ...], form: str = "auto") -> Bank:
             raise UsageError("the form 'both' exists for sobel and prewitt only")
         return both_operators([known.index(mask) for mask in masks])
     return _whole_window({"factored": factored, "direct": direct}[form], masks)
+
+
+def masks(weights: ArrayLike, form: str = "auto") -> Bank:
+    """Factor any bank of integer 3×3 masks, applied as correlations. `form` is auto, factored, columns or direct."""
+    require_choice("form", form, ("auto", "factored", "columns", "direct"))
+    array = np.asarray(weights)
+    if array.dtype.kind not in "iu" or array.shape[1:] not in ((9,), (3, 3)) or not array.size:
+        raise UsageError("a bank is a list of masks, each of 3×3 whole numbers")
+    if not array.reshape(-1, 9).any(axis=1).all():
+        raise UsageError("a mask needs at least one weight that is not 0")
+    return bank(tuple(map(tuple, array.reshape(-1, 9).tolist())), form)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from ninepix.golden.errors import NinepixError, UsageError
 
-from . import hardware, pipelines, setup  # noqa: F401 (importing a module registers its commands)
+from . import cores, hardware, pipelines, radial, setup, shapes  # noqa: F401 (importing a module registers its commands)
 from .commands import dispatch
 
 __all__ = ["main"]

@@ -4,9 +4,8 @@ from argparse import Namespace
 from contextlib import suppress
 from pathlib import Path
 
-from ..api import connect
 from .commands import argument, command
-from .options import on, print_table
+from .options import on, print_table, target_of
 
 _BAUD = argument("--baud", type=int, default=3_000_000, metavar="N", help="the line's rate (default 3000000)")
 
@@ -68,5 +67,5 @@ def virtual_board(options: Namespace) -> None:
 @command("info --on virtual", *on(None))
 def info(options: Namespace) -> None:
     """Show what a target is and what it can do."""
-    with connect(options.on, baud=options.baud) as target:
+    with target_of(options) as target:
         print_table(target.info())

@@ -59,20 +59,22 @@ async def exchange(
         for index, record in enumerate(map(bytes, job.beats.records()))
     ]
     size, edge = len(dut.m_axis_tdata) // 8, RisingEdge(dut.aclk)
+    latched = [name for name in jobs[0].settings if name != "thresholds"]
     answers: list[Beats] = []
     records: list[bytes] = []
     sent = lines = faults = clocks = quiet = 0
     offering, stalled = False, None
 
     while len(answers) < len(jobs) and clocks != limit:
+        if jobs[len(answers)].lines == 0:  # a frame that the core is to drop
+            answers.append(Beats.of_records(np.zeros((0, size + 1), np.uint8)))
+            continue
         if not offering:
             offering = sent < len(sends) and clocks % pace.period == 0 and chance.random() >= pace.idle
             noise = None, chance.getrandbits(len(dut.s_axis_tdata)), chance.getrandbits(2)
             settings, data, flags = sends[sent] if offering else noise
-            for name, value in (
-                settings or {"width": chance.getrandbits(16), "height": chance.getrandbits(16)}
-            ).items():
-                getattr(dut, name).value = value
+            for name in latched if settings is None else settings:
+                getattr(dut, name).value = settings[name] if settings else chance.getrandbits(len(getattr(dut, name)))
             dut.s_axis_tdata.value, dut.s_axis_tuser.value, dut.s_axis_tlast.value = data, flags & 1, flags >> 1
             dut.s_axis_tvalid.value = offering
         ready = chance.random() >= pace.stall and not (pace.shy and stalled is None)

@@ -46,7 +46,7 @@ def test_a_build_that_misses_timing_fails(tmp_path):
     class Overclocked(ICEBreakerPlatform):
         resources = (Resource("clk12", 0, Pins("35", dir="i"), Clock(200e6)), *ICEBreakerPlatform.resources[1:])
 
-    board = replace(BOARDS["icebreaker"], platform=Overclocked, fit=Fit(64, 0, 0, ("sobel", "prewitt")))
+    board = replace(BOARDS["icebreaker"], platform=Overclocked, fit=Fit(64, 0, 0, ()))
     with pytest.raises(NinepixError, match="misses timing: it needs 200 MHz"):
         build(board, tmp_path)
     assert not list(tmp_path.iterdir())

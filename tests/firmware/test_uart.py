@@ -18,7 +18,7 @@ BAUD = 3_000_000
 @pytest.mark.parametrize(("clock", "rows"), [(12_000_000, 100), (25_000_000, 15)])
 def test_back_to_back_bytes_from_a_host_that_is_off(clock, rows, error):
     image = noise(rows, 100)
-    firmware = Firmware("test", Fit(128, 0, 0, ("sobel", "prewitt")), clock, BAUD, 2048)
+    firmware = Firmware("test", Fit(128, 0, 0, ()), clock, BAUD, 2048)
     request = encode(JOB, {"operator": Operator.CHAIN.value, "width": 100, "height": rows})
     request += encode(chain_settings(0, 0), {"inverts": 1}) + image.tobytes()
     plan = Plan(clock, round(BAUD * error), request, (~image).tobytes())

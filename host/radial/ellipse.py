@@ -1,0 +1,34 @@
+"""The ellipse that describes a pupil."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ninepix.golden.pixels import Array
+
+
+@dataclass(frozen=True)
+class Ellipse:
+    """`major` and `minor` are half-axes in pixels. `angle` is the major one's, in degrees from x toward y."""
+
+    x: float
+    y: float
+    major: float
+    minor: float
+    angle: float
+
+    @property
+    def radius(self) -> float:
+        """That of a circle of the same area."""
+        return math.sqrt(self.major * self.minor)
+
+    def distance(self, x: ArrayLike, y: ArrayLike) -> Array:
+        """0 at the centre and 1 on the ellipse."""
+        turned = (np.subtract(x, self.x) + 1j * np.subtract(y, self.y)) * np.exp(-1j * math.radians(self.angle))
+        return np.hypot(turned.real / self.major, turned.imag / self.minor)
+
+    def mask(self, shape: tuple[int, ...]) -> Array:
+        y, x = np.ogrid[: shape[0], : shape[1]]
+        return self.distance(x, y) <= 1

@@ -1,0 +1,123 @@
+"""The exported Verilog, as it would meet another design and other tools."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from frames import awkward_frames, noise
+
+from ninepix.golden import model
+from ninepix.hdl import Pipeline
+from ninepix.host import export
+from ninepix.sim.benches import axi, exact
+from ninepix.sim.benches.drivers import Pace
+from ninepix.sim.benches.launch import launch
+from ninepix.sim.jobs import FrameJob
+from ninepix.sim.verilator import verilate
+
+STEPS = "open:cross sobel"
+WIDTH, HEIGHT = 12, 5
+
+
+def packets(image, lanes):
+    return [(row.tobytes(), [y == 0 and x < lanes for x in range(len(row))]) for y, row in enumerate(image)]
+
+
+@pytest.mark.parametrize("lanes", [1, 4])
+def test_framing_faults_are_reported_and_the_next_frame_is_exact(lanes):
+    images = [noise(HEIGHT, WIDTH, seed=seed) >> 2 for seed in range(2)]
+    bad, good = (packets(image, lanes) for image in images)
+    answer = packets(model(images[1], STEPS), lanes)
+    (a, a_user), (b, b_user) = bad[1:3]
+    scenes = {
+        "none": (bad, 0),
+        "early tlast": ([bad[0], (a[:4], a_user[:4]), (a[4:], a_user[4:]), *bad[2:]], 0b0001),
+        "late tlast": ([bad[0], (a + b, a_user + b_user), *bad[3:]], 0b0010),
+        "early tuser": (bad[:2], 0b0100),
+        "late tuser": ([*bad, *bad[1:3]], 0b1000),
+        "a short line": ([bad[0], (a[:8], a_user[:8]), *bad[2:]], 0b0111),
+        "a long line": ([bad[0], (a + a[:4], a_user + a_user[:4]), *bad[2:]], 0b1011),
+    }
+    plan = axi.Plan(WIDTH, HEIGHT, [scene + good for scene, _ in scenes.values()])
+    outcomes = launch("axi", export(STEPS, name="top", lanes=lanes, max_width=16), plan)
+    for (name, (_, expected)), (out, faults) in zip(scenes.items(), outcomes, strict=True):
+        assert faults == expected, name
+        assert out[-HEIGHT:] == answer, name
+        assert {len(data) for data, _ in out} == {WIDTH}, name
+        if name in ("none", "early tlast", "late tlast", "late tuser"):
+            assert out[:-HEIGHT] == packets(model(images[0], STEPS), lanes), name
+
+
+@pytest.mark.parametrize("size", [{"width": 0}, {"height": 0}, {"width": 20}, {"width": 7}])
+def test_a_frame_of_a_bad_size_is_dropped(size):
+    core, image = Pipeline("sobel", lanes=2, max_width=16, whole_beats=True), noise(3, 8)
+    bad = FrameJob(core, image)
+    bad.settings, bad.lines = bad.settings | size, 0
+    plan = exact.Plan([bad, FrameJob(core, image)], [None, model(image, "sobel")], [Pace(idle=0.2)], faults=0b11000)
+    launch("exact", export("sobel", name="top", lanes=2, max_width=16, whole_beats=True), plan)
+
+
+@pytest.mark.skipif(not shutil.which("iverilog") and "CI" not in os.environ, reason="needs Icarus Verilog")
+@pytest.mark.parametrize(("steps", "lanes"), [("open:pyramid sobel:l1", 1), ("median kirsch threshold:40 thin:1", 4)])
+def test_icarus_gives_the_same_bits_and_no_x(steps, lanes):
+    core, frames = Pipeline(steps, lanes=lanes, max_width=33), awkward_frames(8, lanes, 33)
+    plan = exact.Plan(
+        [FrameJob(core, f) for f in frames], [model(f, steps) for f in frames], [Pace(idle=0.2, stall=0.2)]
+    )
+    launch("exact", export(steps, name="top", lanes=lanes, max_width=33), plan, "icarus")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "sobel:l1 --max-width 640",
+        "tophat:pyramid:2 blur scharr:direction threshold:255 thin:1 --lanes 4 --border mirror",
+        "median prewitt:raw --depth 12 --lanes 2 --whole-beats --border constant --border-value 5",
+        "sobel --form reuse --depth 1 --max-width 1",
+        "skeleton:cross",
+        "reconstruct --max-radius 40",
+        "rays --tile 64",
+    ],
+)
+def test_lint_is_clean(cli, tmp_path, line):
+    cli(f"export {line} -o core.v")
+    assert "%" not in verilate(["--lint-only", "-Wall", "--quiet", "core.v"], tmp_path)
+
+
+def test_two_exports_share_a_design(cli, tmp_path):
+    cli("export sobel -o a.v --name a")
+    cli("export sobel dilate -o b.v --name b --lanes 2")
+    (tmp_path / "both.v").write_text("module both; a first(); b second(); endmodule\n")
+    quiet = ["-Wno-PINMISSING", "-Werror-MODDUP", "--quiet"]
+    assert "%" not in verilate(["--lint-only", *quiet, "--top", "both", "a.v", "b.v", "both.v"], tmp_path)
+
+
+def test_an_export_is_reproducible_and_describes_itself(tmp_path):
+    for seed in "12":
+        line = [sys.executable, "-m", "ninepix.host", "export", "close", "kirsch", "-o", tmp_path / f"{seed}.v"]
+        subprocess.run(line, env=os.environ | {"PYTHONHASHSEED": seed}, check=True)
+    text = (tmp_path / "1.v").read_text()
+    assert text == (tmp_path / "2.v").read_text()
+    header = text[: text.index("module ninepix_core(")]
+    assert "close kirsch" in header and "m_axis_tuser" in header
+    assert f"3 line(s) and {Pipeline('close kirsch').latency} clocks" in header
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("sobel --name 9lives", "cannot name a Verilog module"),
+        ("sobel --name module", "cannot name a Verilog module"),
+        ("thin", "thin:8"),
+        ("sobel --lanes 3", "lanes"),
+        ("sobel --max-width 0", "maximum width"),
+        ("skeleton --lanes 2", "--lanes does not apply"),
+        ("skeleton sobel", "core by itself"),
+        ("skeleton:pyramid", "skeleton element"),
+        ("rays --tile 100", "tile size"),
+    ],
+)
+def test_bad_exports(refused, line, cause):
+    refused(f"export {line} -o core.v", 2, cause)

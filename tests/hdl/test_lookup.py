@@ -1,0 +1,106 @@
+"""The binary look-up steps: the model against independent definitions, and the Verilog against the model."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from frames import BORDERS, check_steps, noise
+from hypothesis import given
+from scipy import ndimage
+from shapes import awkward_shapes, blobs, drawn, shapes
+from skimage import data
+
+from ninepix.golden import Lookup, model
+from ninepix.host import read_image, run, write_image
+
+
+def zhang_suen(shape, rounds=10**6):
+    """Pixel by pixel, in the 1984 paper's own notation."""
+    image = np.pad(shape, 1).astype(int)
+    for _ in range(rounds):
+        count = image.sum()
+        for first in (True, False):
+            doomed = []
+            for y, x in np.argwhere(image):
+                p = [
+                    image[y + dy, x + dx]
+                    for dy, dx in [(-1, 0), (-1, 1), (0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1)]
+                ]
+                p2, _, p4, _, p6, _, p8, _ = p
+                a = "".join(map(str, [*p, p2])).count("01")
+                products = (p2 * p4 * p6, p4 * p6 * p8) if first else (p2 * p4 * p8, p2 * p6 * p8)
+                if 2 <= sum(p) <= 6 and a == 1 and products == (0, 0):
+                    doomed.append((y, x))
+            for place in doomed:
+                image[place] = 0
+        if image.sum() == count:
+            break
+    return image[1:-1, 1:-1] * 255
+
+
+@given(shapes)
+def test_thin_is_zhang_suen(shape):
+    np.testing.assert_array_equal(model(shape, "thin"), zhang_suen(shape))
+    np.testing.assert_array_equal(model(shape, "thin:1"), zhang_suen(shape, 1))
+
+
+@given(shapes)
+def test_ends_are_scipys_hit_or_miss(shape):
+    side = (drawn("... ##. ..."), drawn(".## ..# .##"))
+    corner = (drawn("#.. .#. ..."), ~drawn("#.. .#. ..."))
+    padded, ends = np.pad(shape, 1), np.zeros(shape.shape, bool)
+    for pair in (side, corner):
+        for turns in range(4):
+            ends |= ndimage.binary_hit_or_miss(padded, *(np.rot90(each, turns) for each in pair))[1:-1, 1:-1]
+    np.testing.assert_array_equal(model(shape, "endpoints") > 0, ends)
+    np.testing.assert_array_equal(model(shape, "despur:1") > 0, shape & ~ends)
+
+
+@given(shapes)
+def test_a_table_is_indexed_in_raster_order(shape):
+    table = noise(1, 512, 1)[0]
+    index = ndimage.correlate(shape.astype(int), 2 ** np.arange(9).reshape(3, 3), mode="constant")
+    np.testing.assert_array_equal(model(shape, Lookup(tuple(table))), table[index] * 255)
+
+
+def test_branchpoints():
+    assert np.argwhere(model(drawn("#...# .#.#. ..#.. ..#.. ##### ....."), "branchpoints")).tolist() == [[2, 2], [4, 2]]
+
+
+RANDOM = [Lookup(tuple(row)) for row in noise(3, 512, 1)]
+
+
+@pytest.mark.parametrize(
+    ("steps", "depth", "lanes"),
+    [
+        ("thin:2", 8, 1),
+        ("despur:2", 1, 4),
+        ("branchpoints", 12, 2),
+        ("endpoints dilate", 16, 1),
+        (RANDOM[:1], 8, 16),
+        (RANDOM, 1, 1),
+    ],
+)
+def test_verilog(steps, depth, lanes):
+    masks = [*awkward_shapes(), blobs(24, 37, smoothness=0, fill=0.5), blobs(12, 30, smoothness=0, fill=0.25)]
+    frames = [mask * np.maximum(noise(*mask.shape, depth), 1) for mask in masks]
+    check_steps(steps, depth, lanes, BORDERS["one"], frames)
+
+
+def test_thin_repeats_on_the_host_until_nothing_changes():
+    horse = ~data.horse()[::3, ::3]
+    np.testing.assert_array_equal(run(horse, "thin", on="sim"), zhang_suen(horse))
+
+
+def test_table_files(cli, refused):
+    image, digits = noise(9, 9, 1) * 255, "".join(map(str, RANDOM[0].table))
+    write_image("in.png", image)
+    lines = [", ".join(digits[start : start + 32]) for start in range(0, 512, 32)]
+    Path("my table.txt").write_bytes("\r\n".join(["# typed on Windows", *lines, ""]).encode("utf-8-sig"))
+    cli("run in.png out.png 'lut:my table.txt' --on golden")
+    np.testing.assert_array_equal(read_image("out.png"), model(image, RANDOM[0]))
+    for text, cause in [(digits[:-1], "512 entries, not 511"), (digits[:-1] + "2", "'2' where 0 or 1")]:
+        Path("bad.txt").write_text(text)
+        refused("run in.png out.png lut:bad.txt", 2, cause)
+    refused("run in.png out.png lut:none.txt", 1, "cannot read none.txt")
+    refused("run in.png out.png lut", 2, "lut:FILE")
