@@ -23,12 +23,17 @@ def find(name: str) -> str | None:
     return shutil.which(name, path=os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")]))
 
 
-def tool(name: str) -> str:
-    """The path of a YoWASP tool, which has compiled itself by the time this returns."""
+def locate(name: str) -> str:
     path = find(name if name == "gowin_pack" else f"yowasp-{name}")
     if path is None:
         extra = "gowin" if "gowin" in name else "synth"
         raise NinepixError(f"synthesis needs {name}; in the checkout, install it with: pip install '.[{extra}]'")
+    return path
+
+
+def tool(name: str) -> str:
+    """The path of a YoWASP tool, which has compiled itself by the time this returns."""
+    path = locate(name)
     if name not in _ready:
         # Two first calls at once would both write the tool's cache, and one could read half of it.
         with FileLock(user_cache_path("ninepix", ensure_exists=True) / f"{name}.lock"):

@@ -90,7 +90,7 @@ class Kernel:
         return len(self.combine(Window(terms, terms, terms), stage)), stage.latency
 
     def __str__(self) -> str:
-        return getattr(self.combine, "__name__", "kernel")
+        return getattr(self.combine, "__name__", "kernel").strip("_")
 
 
 CENTRE = Kernel(lambda window, _: window.centre, column=lambda column, _: column[1], blank=True)

@@ -14,8 +14,8 @@ class LineBuffer(wiring.Component):
     A frame's first line only fills the RAM. After its last line the buffer refuses input for one line's time and
     replays the RAM, so the last row comes out by itself. The line length is learned from the marks.
 
-    Nothing moves unless `advance` is high. `top` is undefined on the `first_row`, and `bottom` on the `last_row`.
-    The highest `carried` bits of each pixel are left out of `top`.
+    Nothing moves unless `advance` is high; `advance_next` is its value after this clock. `top` is undefined on the
+    `first_row`, and `bottom` on the `last_row`. The highest `carried` bits of each pixel are left out of `top`.
     """
 
     LATENCY = 3
@@ -27,6 +27,7 @@ class LineBuffer(wiring.Component):
             {
                 "i": In(stream.Signature(beat)),
                 "advance": In(1),
+                "advance_next": In(1),
                 "valid": Out(1),
                 "marks": Out(beat["marks"].shape),
                 "first_row": Out(1),
@@ -94,7 +95,10 @@ class LineBuffer(wiring.Component):
         m.d.comb += [write.en.eq(arrived), write.addr.eq(write_column), write.data.eq(moved_up(above.middle, pixels))]
         with m.If(self.advance):
             m.d.sync += self.valid.eq(arrived & ~filling)
-        with m.If(self.advance & arrived):
+        # This is `advance & arrived`, worked out a clock early, as it has the widest fan-out.
+        moves = Signal()
+        m.d.sync += moves.eq(self.advance_next & Mux(self.advance, fetched, arrived))
+        with m.If(moves):
             m.d.sync += [
                 write_column.eq(Mux(is_last, 0, write_column + 1)),
                 begun.eq(Mux(is_last, 0b01, begun << 1)),

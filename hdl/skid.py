@@ -6,10 +6,15 @@ from amaranth.lib.wiring import In, Out
 
 
 class SkidBuffer(wiring.Component):
-    """One clock of latency, one beat a clock. `i.ready`, `o.valid` and `o.payload` all come from registers."""
+    """One clock of latency, one beat a clock. `i.ready`, `o.valid` and `o.payload` all come from registers.
+
+    `ready_next` is what `i.ready` will be after this clock.
+    """
 
     def __init__(self, payload: ShapeLike) -> None:
-        super().__init__({"i": In(stream.Signature(payload)), "o": Out(stream.Signature(payload))})
+        super().__init__(
+            {"i": In(stream.Signature(payload)), "o": Out(stream.Signature(payload)), "ready_next": Out(1)}
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -20,8 +25,8 @@ class SkidBuffer(wiring.Component):
         free = self.o.ready | ~self.o.valid
         offered = self.i.valid | ~empty
 
-        m.d.comb += [self.i.ready.eq(empty), Value.cast(self.o.payload).eq(shown)]
-        m.d.sync += [empty.eq(free | ~offered), self.o.valid.eq(offered | ~free)]
+        m.d.comb += [self.i.ready.eq(empty), self.ready_next.eq(free | ~offered), Value.cast(self.o.payload).eq(shown)]
+        m.d.sync += [empty.eq(self.ready_next), self.o.valid.eq(offered | ~free)]
         with m.If(empty):
             m.d.sync += spare.eq(payload)
         with m.If(free):

@@ -40,7 +40,7 @@ def netlist(component: wiring.Component, name: str, fields: bool = False) -> str
         if any(memory.init):
             emit_contents(emitter, index, memory)
 
-    changes = {"emit_memory": unless_zero, **({} if fields else {"emit_signal_fields": lambda _: None})}
+    changes: dict[str, Any] = {"emit_memory": unless_zero, **({} if fields else {"emit_signal_fields": lambda _: None})}
     with _PATCHING, patch.multiple(rtlil.ModuleEmitter, **changes):
         return rtlil.convert(component, name=name, emit_src=False)
 

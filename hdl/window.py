@@ -95,7 +95,7 @@ class WindowFilter(_Filter):
         m.submodules.lines = lines = self._buffer
         wiring.connect(m, wiring.flipped(self.i), lines.i)
         advance = skid.i.ready
-        m.d.comb += lines.advance.eq(advance)
+        m.d.comb += [lines.advance.eq(advance), lines.advance_next.eq(skid.ready_next)]
         kernel, border = self._kernel, self._border
 
         def sample(pixel: Value | int) -> Nest:

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import ndimage
 from skimage.draw import line
 
+from ninepix.golden.elements import OFFSETS
 from ninepix.golden.pixels import Array
 
 from .radial.ellipse import Ellipse
@@ -64,3 +65,32 @@ def eye(seed: int) -> tuple[Array, Array]:
             < chance.uniform(2, 5)
         ] = 255
     return noisy(ndimage.gaussian_filter(image, 1), chance.uniform(2, 7), chance), pupil.mask(x.shape) & visible
+
+
+def spurs(body: Array, count: int, chance: np.random.Generator, one_root: bool = True) -> Array:
+    """Up to `count` spurs of at most 14 pixels, in all eight directions, ending plainly or in a 2×2 or 2×3 blob.
+
+    Each starts on a thick part of the body, and nothing else comes near it. With `one_root` it is one pixel wide
+    from its very start; without, its first pixel may also fill a corner of the outline, and so become body.
+    """
+    room = 20
+    solid, planted = np.pad(body, room), np.pad(np.zeros_like(body), room)
+    allowed = np.pad(np.ones_like(body), room)
+    thick = ndimage.binary_opening(solid, np.ones((3, 3)))
+    roots = np.argwhere(thick & ~ndimage.binary_erosion(thick, np.ones((3, 3))))
+    for root in roots[chance.integers(len(roots), size=60 * count)] if len(roots) else ():
+        way = np.array([step for step in OFFSETS if step != (0, 0)][chance.integers(8)])
+        blob = [(1, 1), (2, 2), (2, 3), (3, 2)][chance.choice(4, p=[0.4, 0.3, 0.15, 0.15])]
+        stem = root + way * np.arange(1, chance.integers(2, 16 - blob[0] * blob[1]))[:, None]
+        spur = np.vstack([stem, stem[-1] + way + np.argwhere(np.ones(blob)) * np.where(way, way, 1)])
+        if not allowed[tuple(spur.T)].all():
+            continue
+        near = solid[tuple((spur[:, None] + OFFSETS).T)].T.reshape(-1, 3, 3)
+        first = near[0]
+        if near[1:].any() or first[1, 1] or planted[root[0] - 3 : root[0] + 4, root[1] - 3 : root[1] + 4].any():
+            continue
+        if ndimage.label(first)[1] == 1 and (not one_root or first[1].sum() + first[:, 1].sum() <= 1):
+            solid[tuple(spur.T)] = planted[tuple(spur.T)] = True
+            if not (count := count - 1):
+                break
+    return planted[room:-room, room:-room]

@@ -24,7 +24,7 @@ def overlay(image: Array, marks: Array) -> Array:
 
 
 def contact_sheet(rows: Sequence[Sequence[tuple[str, Array]]], side: int = 256) -> Image.Image:
-    """Rows of (caption, picture). Each picture is 8-bit grey or RGB, and is fitted into a square."""
+    """Rows of (caption, picture). Each picture is binary, 8-bit grey or RGB, and is fitted into a square."""
     pitch_x, pitch_y = side + _GAP, side + _CAPTION + _GAP
     sheet = Image.new("RGB", (_GAP + pitch_x * max(map(len, rows)), _GAP + pitch_y * len(rows)), "#1b1e23")
     draw, font = ImageDraw.Draw(sheet), ImageFont.load_default(14)
@@ -32,5 +32,8 @@ def contact_sheet(rows: Sequence[Sequence[tuple[str, Array]]], side: int = 256) 
         for x, (caption, picture) in enumerate(row):
             left, top = _GAP + x * pitch_x, _GAP + y * pitch_y
             draw.text((left, top + 2), caption, "#e8e8e8", font)
-            sheet.paste(ImageOps.pad(Image.fromarray(picture), (side, side)), (left, top + _CAPTION))
+            # Small pictures are shown as their pixels are.
+            method = Image.Resampling.NEAREST if 1.5 * max(picture.shape) < side else Image.Resampling.LANCZOS
+            tile = ImageOps.pad(Image.fromarray(picture).convert("RGB"), (side, side), method)
+            sheet.paste(tile, (left, top + _CAPTION))
     return sheet

@@ -4,6 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from .commands import argument, command
+from .options import print_table
 
 
 @command(
@@ -15,3 +16,11 @@ def demo(options: Namespace) -> None:
     from ..demo import demo
 
     print(f"wrote {demo(options.out, lambda line: print(line, flush=True))}")
+
+
+@command("doctor")
+def doctor(options: Namespace) -> None:
+    """Say which tools are found, and what to install."""
+    from ..doctor import findings
+
+    print_table(dict(findings()))

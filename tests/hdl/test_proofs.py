@@ -203,6 +203,7 @@ def test_no_combinational_path_from_ready_to_ready(steps, monkeypatch):
 
     def straight_through(self, platform):
         wiring.connect(m := Module(), wiring.flipped(self.i), wiring.flipped(self.o))
+        m.d.comb += self.ready_next.eq(1)
         return m
 
     monkeypatch.setattr(SkidBuffer, "elaborate", straight_through)

@@ -1,0 +1,44 @@
+import argparse
+from pathlib import Path
+
+from . import codec, hardware, pruning, radial, simulation, speed
+from .pages import publish
+
+# Those that take a folder of images are skipped without one.
+PLAIN = {
+    "cores": hardware.cores,
+    "forms": hardware.forms,
+    "lanes": hardware.lanes,
+    "shape-cores": hardware.shape_cores,
+    "boards": hardware.boards,
+    "cpu": speed.against_a_cpu,
+    "harness": simulation.harness,
+    "frames": simulation.frames,
+    "link": simulation.link,
+    "codec-scaling": codec.scaling,
+    "tracing": pruning.tracing,
+    "outlines": radial.outlines,
+    "smoothing": radial.smoothing,
+    "polar-scaling": radial.scaling,
+}
+WITH_IMAGES = {
+    "codec-sizes": codec.sizes,
+    "codec-speed": codec.speed,
+    "pruning": pruning.quality,
+    "pruning-speed": pruning.speed,
+    "pupils": radial.pupils,
+}
+
+parser = argparse.ArgumentParser("make bench BENCH=", description="Measure, and rewrite the manual's tables.")
+parser.add_argument("tables", nargs="*", help=f"(default all) {', '.join([*PLAIN, *WITH_IMAGES])}")
+parser.add_argument("--images", type=Path, metavar="DIR", help="a folder with shapes/, fax/, eyes/ and eyes/masks/")
+options = parser.parse_args()
+if unknown := set(options.tables) - {*PLAIN, *WITH_IMAGES}:
+    parser.error(f"there is no table {unknown.pop()}")
+for name in options.tables or [*PLAIN, *WITH_IMAGES]:
+    if name in PLAIN:
+        publish(name, PLAIN[name]())
+    elif options.images:
+        publish(name, WITH_IMAGES[name](options.images))
+    else:
+        print(f"{name}: skipped, as it needs --images\n")

@@ -1,0 +1,106 @@
+"""Area and clock rate after place and route. Results are cached by the Verilog and the tools' versions."""
+
+import json
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict
+from importlib.metadata import version
+from os import cpu_count
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from ninepix.boards import BOARDS, build
+from ninepix.boards.parts import PARTS
+from ninepix.boards.synthesis import Cost, measure
+from ninepix.host import export
+from ninepix.sim.cache import cached
+
+from .pages import Table
+
+LANES = {1: 1920, 2: 1920, 4: 3840, 8: 3840, 16: 7680}
+
+
+def _remembered(inputs: Sequence[str], work: Callable[[], Cost | None]) -> Cost:
+    def store(folder: Path) -> None:
+        cost = work()
+        assert cost is not None
+        (folder / "cost.json").write_text(json.dumps(asdict(cost)))
+
+    tools = [version(f"yowasp-{name}") for name in ("yosys", "nextpnr-ice40", "nextpnr-ecp5")]
+    return Cost(**json.loads((cached("cost", [*inputs, *tools], store) / "cost.json").read_text()))
+
+
+def costs(jobs: Sequence[tuple[str, str, dict[str, Any]]]) -> list[Cost]:
+    """For each (steps, part, options), what `ninepix report` gives."""
+    designs = [(export(steps, name="core", **options), part) for steps, part, options in jobs]
+    with ThreadPoolExecutor(cpu_count()) as pool:
+        return list(pool.map(lambda each: _remembered(each, lambda: measure(each[0], "core", PARTS[each[1]])), designs))
+
+
+def _cells(cost: Cost) -> list[object]:
+    return [cost.cells, cost.rams, f"{cost.mhz:.0f}"]
+
+
+def _on_both_parts(cores: dict[str, tuple[str, dict[str, Any]]]) -> Table:
+    small, large = (
+        costs([(steps, part, options) for steps, options in cores.values()]) for part in ("hx8k", "ecp5-25f")
+    )
+    heading = ["Core", "HX8K cells", "RAMs", "MHz", "Mpixel/s a cell", "ECP5 cells", "RAMs", "MHz"]
+    rows = zip(cores, small, large, strict=True)
+    return [heading, *([name, *_cells(a), f"{a.mhz / a.cells:.3f}", *_cells(b)] for name, a, b in rows)]
+
+
+def cores() -> Table:
+    steps = ["sobel:l1", "sobel", "prewitt", "scharr", "kirsch", "dilate", "dilate:pyramid", "median", "blur", "thin:1"]
+    return _on_both_parts({f"`{each}`": (each, {"max_width": 640}) for each in steps})
+
+
+def forms() -> Table:
+    choices = [("sobel", form) for form in ("direct", "factored", "columns", "both", "reuse")]
+    choices += [("sobel:l1", "factored"), ("sobel:l1", "columns")]
+    choices += [(name, form) for name in ("prewitt", "scharr", "kirsch") for form in ("direct", "factored")]
+    results = costs([(steps, "hx8k", {"max_width": 640, "form": form}) for steps, form in choices])
+    table: Table = [["Step", "Form", "HX8K cells", "RAMs", "MHz", "Mpixel/s a cell"]]
+    for (steps, form), cost in zip(choices, results, strict=True):
+        table.append([f"`{steps}`", form, *_cells(cost), f"{cost.mhz / cost.cells:.3f}"])
+    return table
+
+
+def lane_costs() -> list[Cost]:
+    jobs = [("sobel", "ecp5-25f", {"lanes": lanes, "max_width": width}) for lanes, width in LANES.items()]
+    return costs(jobs[::-1])[::-1]
+
+
+def lanes() -> Table:
+    table: Table = [["Lanes", "Width", "ECP5 cells", "RAMs", "MHz", "Mpixel/s", "Placed"]]
+    for (count, width), cost in zip(LANES.items(), lane_costs(), strict=True):
+        placed = "out of context" if cost.out_of_context else "on pins"
+        table.append([count, str(width), *_cells(cost), round(count * cost.mhz), placed])
+    return table
+
+
+def shape_cores() -> Table:
+    line = {"max_width": 640}
+    return _on_both_parts(
+        {
+            "`skeleton`, any radius to 509": ("skeleton", line),
+            "`reconstruct`, any radius to 509": ("reconstruct", line),
+            "cascade, N = 4, 3 bits": ("dilate:pyramid:4 threshold:0", {**line, "depth": 3}),
+            "cascade, N = 16, 5 bits": ("dilate:pyramid:16 threshold:0", {**line, "depth": 5}),
+            "`rays`, tile of 64": ("rays", {"tile": 64}),
+        }
+    )
+
+
+def boards() -> Table:
+    def built(name: str, baud: int) -> Sequence[object]:
+        with TemporaryDirectory() as folder:
+            cost = _remembered([name, BOARDS[name].netlist(baud, "top")], lambda: build(name, folder, baud=baud).cost)
+        used = [f"{cost.cells:,} of {cost.cells_available:,}", f"{cost.rams} of {cost.rams_available}"]
+        return [f"`{name}`", baud // 10**6, *used, BOARDS[name].clock(baud) // 10**6, f"{cost.mhz:.0f}"]
+
+    builds = sorted([(name, 3_000_000) for name in BOARDS if name != "arty-a7"] + [("icebreaker", 6_000_000)])
+    with ThreadPoolExecutor(cpu_count()) as pool:
+        rows = list(pool.map(lambda each: built(*each), builds[::-1]))[::-1]
+    return [["Board", "Mbaud", "Cells", "RAMs", "MHz needed", "MHz estimated"], *rows]

@@ -1,0 +1,79 @@
+"""The cores' estimated rates beside one CPU core doing the same work, and the plot of both."""
+
+from functools import partial
+
+import cv2
+import numpy as np
+from matplotlib.figure import Figure
+from scipy import ndimage
+
+from ninepix.golden import model
+from ninepix.golden.masks import EDGE_MASKS
+from ninepix.golden.pixels import Array
+
+from . import hardware
+from .meters import photograph, seconds
+from .pages import DOCS, Table
+
+_MASKS = np.reshape(EDGE_MASKS["sobel"], (4, 3, 3))
+_SQUARE = np.ones((3, 3), np.uint8)
+
+
+def _opencv_sobel(image: Array) -> Array:
+    responses = [
+        cv2.filter2D(image, cv2.CV_16S, mask.astype(np.float32), borderType=cv2.BORDER_REPLICATE) for mask in _MASKS
+    ]
+    a, b, c, d = map(cv2.convertScaleAbs, responses)
+    return cv2.max(cv2.max(a, b), cv2.max(c, d))
+
+
+def _opencv_l1(image: Array) -> Array:
+    return cv2.add(*map(cv2.convertScaleAbs, cv2.spatialGradient(image, borderType=cv2.BORDER_REPLICATE)))
+
+
+def _scipy_responses(image: Array, masks: Array) -> list[Array]:
+    return [abs(ndimage.correlate(image, mask, np.int16, "nearest")) for mask in masks]
+
+
+_RIVALS = {
+    "sobel": (_opencv_sobel, lambda image: np.maximum.reduce(_scipy_responses(image, _MASKS)).clip(0, 255)),
+    "sobel:l1": (_opencv_l1, lambda image: np.add(*_scipy_responses(image, _MASKS[::2])).clip(0, 255)),
+    "dilate": (lambda image: cv2.dilate(image, _SQUARE), lambda image: ndimage.maximum_filter(image, 3)),
+}
+
+
+def _plot(cpu: dict[str, float]) -> None:
+    figure = Figure((10, 3.8), layout="constrained")
+    left, right = figure.subplots(1, 2)
+    rates = [count * cost.mhz for count, cost in zip(hardware.LANES, hardware.lane_costs(), strict=True)]
+    left.loglog(list(hardware.LANES), rates, "o-", label="ninepix on an ECP5-25F, estimated")
+    for (name, rate), style in zip(cpu.items(), ("--", ":"), strict=True):
+        left.axhline(rate, color="grey", linestyle=style, label=f"{name} on one CPU core")
+    left.set(title="Four-direction Sobel", xlabel="lanes", ylabel="Mpixel/s")
+    left.set_xticks(list(hardware.LANES), [str(count) for count in hardware.LANES])
+    left.minorticks_off()
+    left.set_yticks([50, 100, 200, 500, 1000, 2000], ["50", "100", "200", "500", "1000", "2000"])
+    left.legend()
+    cells = {(str(row[0]).strip("`"), row[1]): float(str(row[2])) for row in hardware.forms()[1:]}
+    names = list(EDGE_MASKS)
+    for shift, form in ((-0.2, "direct"), (0.2, "factored")):
+        right.bar_label(right.bar(np.arange(4) + shift, [cells[name, form] for name in names], 0.4, label=form))
+    right.set(title="Logic cells on an iCE40 HX8K")
+    right.set_xticks(range(4), names)
+    right.legend()
+    figure.savefig(DOCS / "images" / "performance.png", dpi=90)
+
+
+def against_a_cpu() -> Table:
+    cv2.setNumThreads(1)
+    image = photograph(1920, 1080)
+    wide = hardware.costs([(steps, "ecp5-25f", {"lanes": 8, "max_width": 3840}) for steps in _RIVALS])
+    table: Table = [["Mpixel/s", "ECP5, 8 lanes, estimated", "OpenCV", "SciPy"]]
+    for (steps, rivals), cost in zip(_RIVALS.items(), wide, strict=True):
+        for rival in rivals:
+            np.testing.assert_array_equal(rival(image), model(image, steps))
+        rates = [image.size / seconds(partial(rival, image), 10) / 1e6 for rival in rivals]
+        table.append([f"`{steps}`", round(8 * cost.mhz), *map(round, rates)])
+        if steps == "sobel":
+            _plot(dict(zip(("OpenCV", "SciPy"), rates, strict=True)))
+    return table
