@@ -11,3 +11,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def compiled(function: Function) -> Function:
     """Compile at the first call, and keep the result on disk for later runs."""
     return cast(Function, numba.njit(cache=True)(function))
+
+
+def leaf(function: Function) -> Function:
+    """For a hot function that makes no arrays. It skips the reference counting, which would cost more than its work."""
+    return cast(Function, numba.njit(cache=True, _nrt=False, error_model="numpy")(function))

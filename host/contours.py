@@ -9,7 +9,7 @@ import numpy as np
 
 from ninepix.golden.pixels import Array
 
-from .compiled import compiled
+from .compiled import compiled, leaf
 
 _NORTH, _SOUTH = 0, 4
 
@@ -20,14 +20,14 @@ def steps_around(pitch: int) -> Array:
     return np.array([-pitch, 1 - pitch, 1, pitch + 1, pitch, pitch - 1, -1, -pitch - 1])
 
 
-@compiled
+@leaf
 def joined(pixels: Array, steps: Array, here: int, way: int) -> bool:
     if not pixels[here + steps[way]]:
         return False
     return way % 2 == 0 or not (pixels[here + steps[way - 1]] or pixels[here + steps[(way + 1) % 8]])
 
 
-@compiled
+@leaf
 def _follow(pixels: Array, steps: Array, start: int, way: int, passed: Array, trace: Array, length: int) -> int:
     """Append one boundary to `trace`. `passed` marks each pixel whose top edge the walk went by."""
     here, first = start, -1

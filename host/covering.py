@@ -10,10 +10,10 @@ import numpy as np
 from ninepix.golden.pixels import Array
 from ninepix.golden.skeletons import image_of, points_of
 
-from .compiled import compiled
+from .compiled import compiled, leaf
 
 
-@compiled
+@leaf
 def _paint(point: Array, index: int, reach: Array, jumps: Array, owners: Array, owned: Array, claim: bool) -> None:
     """Visit a disc's unpainted pixels. `jumps` leads from a painted pixel toward the next unpainted one in its row."""
     x, y, n = point

@@ -81,11 +81,9 @@ def _tiff(path: Path, page: int | None) -> Decoded:
             (1 << chosen.bitspersample) - 1,
         )
 
-    if samples.dtype.kind not in "bu" or top > 65535:
-        samples, top = (
-            as_image(samples.reshape(len(samples), -1), 16 if top > 255 else 8)[0].reshape(samples.shape),
-            min(top, 65535),
-        )
+    if samples.dtype.kind not in "bu" or top > 65535:  # these pass only if they hold small whole numbers
+        top = min(top, 65535)
+        as_image(samples.reshape(len(samples), -1)[:, :: samples.shape[2]], top.bit_length())
     if colours not in ("MINISBLACK", "MINISWHITE", "PALETTE", "RGB"):
         return _pillow(path, chosen.index + 1)
     samples = samples.astype(np.uint16 if top > 255 else np.uint8, copy=False)
@@ -101,8 +99,8 @@ def _tiff(path: Path, page: int | None) -> Decoded:
 
 
 def _pillow(path: Path, page: int | None) -> Decoded:
-    # Our own limit stands in for Pillow's, which is lower.
-    with patch.object(Image, "MAX_IMAGE_PIXELS", None), Image.open(path) as picture:
+    # Our own limit stands in for Pillow's, which is lower. Given a name, it would map a turned TIFF wrongly.
+    with patch.object(Image, "MAX_IMAGE_PIXELS", None), path.open("rb") as file, Image.open(file) as picture:
         # A phone's JPEG holds previews and gain maps as further frames.
         picture.seek(_page_index(1 if picture.format == "MPO" else getattr(picture, "n_frames", 1), page))
         check_size(picture.height, picture.width)
@@ -113,6 +111,10 @@ def _pillow(path: Path, page: int | None) -> Decoded:
 
             samples = imagecodecs.png_decode(path.read_bytes())
             return Decoded(samples, np.iinfo(samples.dtype).max, orientation)
+        if picture.format == "PCX" and picture.mode == "1":  # Pillow ignores its palette, which may start with white
+            file.seek(16)
+            if (palette := np.frombuffer(file.read(6), np.uint8).reshape(2, 3))[0].tolist() != palette[1].tolist():
+                return Decoded(palette[np.asarray(picture.convert("L")) >> 7], 255)
         if picture.mode[0] in "IF":
             return Decoded(as_image(np.asarray(picture), 16)[0], 65535, orientation)
         mode = "RGBA" if picture.has_transparency_data else "L" if picture.mode in ("1", "L") else "RGB"

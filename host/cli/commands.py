@@ -53,6 +53,13 @@ def _help(name: str) -> str:
     return cleandoc(COMMANDS[name].action.__doc__ or "")
 
 
+def parser_of(name: str) -> ArgumentParser:
+    parser = _Parser(f"ninepix {name}", _help(name), COMMANDS[name].example)
+    for add in COMMANDS[name].arguments:
+        add(parser)
+    return parser
+
+
 def dispatch(arguments: Sequence[str]) -> None:
     ordered = sorted(COMMANDS, key=lambda name: _GROUPS.index(COMMANDS[name].action.__module__.rpartition(".")[2]))
     listing = "\n".join(f"  {name:15}{_help(name).splitlines()[0]}" for name in ordered)
@@ -63,7 +70,4 @@ def dispatch(arguments: Sequence[str]) -> None:
     top.add_argument("--version", action="version", version=f"ninepix {version('ninepix')}")
     name = top.parse_args(arguments[:1]).command
 
-    parser = _Parser(f"ninepix {name}", _help(name), COMMANDS[name].example)
-    for add in COMMANDS[name].arguments:
-        add(parser)
-    COMMANDS[name].action(parser.parse_intermixed_args(arguments[1:]))
+    COMMANDS[name].action(parser_of(name).parse_intermixed_args(arguments[1:]))

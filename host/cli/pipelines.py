@@ -59,7 +59,7 @@ def _results_in(folder: Path, sources: Sequence[Path], suffix: str) -> list[Path
 
 @command(
     "run photo.png edges.png open:cross sobel threshold:64 --verify",
-    argument("words", nargs="+", metavar="IN OUT STEP", help="a STEP may be @FILE, a file of steps"),
+    argument("words", nargs="+", metavar="ARGUMENT", help="inputs, the output, and steps; @FILE is a file of steps"),
     *on("sim"),
     LANES,
     *BORDER,

@@ -10,7 +10,7 @@ import numpy as np
 from ninepix.golden.pixels import Array
 from ninepix.golden.skeletons import flat, points_of, reconstruct
 
-from ..compiled import compiled
+from ..compiled import compiled, leaf
 
 DENSE = 2  # planes that are coded pixel by pixel
 _RECENT = 64
@@ -19,7 +19,7 @@ _LOW, _HIGH, _WINDOW, _POSITION, _DECODES = range(5)  # the coder's registers
 _NUMBER = 160  # contexts that one kind of number takes
 
 
-@compiled
+@leaf
 def _shift(coder: Array, stream: Array) -> None:
     if coder[_POSITION] >= len(stream):
         raise ValueError("its points run past its end")
@@ -32,7 +32,7 @@ def _shift(coder: Array, stream: Array) -> None:
     coder[_HIGH] = (coder[_HIGH] << 8 & 0xFFFFFFFF) | 255
 
 
-@compiled
+@leaf
 def _decide(coder: Array, stream: Array, chance: int, bit: int) -> int:
     """`chance` is that of a 1, out of 2^24."""
     split = coder[_LOW] + ((coder[_HIGH] - coder[_LOW]) * chance >> 24)
@@ -47,13 +47,13 @@ def _decide(coder: Array, stream: Array, chance: int, bit: int) -> int:
     return bit
 
 
-@compiled
+@leaf
 def _chance(counts: Array, context: int, prior: int, weight: int) -> int:
     """The share of ones seen so far, as if `weight` bits at the `prior` chance had come first."""
     return max(1, ((counts[context, 1] << 24) + weight * prior) // (counts[context, 0] + counts[context, 1] + weight))
 
 
-@compiled
+@leaf
 def _bit(coder: Array, stream: Array, counts: Array, context: int, bit: int) -> int:
     bit = _decide(coder, stream, _chance(counts, context, 1 << 23, 2), bit)
     counts[context, bit] += 1
@@ -120,10 +120,9 @@ def _chains(coder: Array, stream: Array, points: Array, planes: int, skeleton: A
             recent[coded % _RECENT] = x, y, n, dx, dy
 
 
-@compiled
-def _plane(coder: Array, stream: Array, known: Array, points: Array) -> None:
+@leaf
+def _plane(coder: Array, stream: Array, known: Array, points: Array, wide: Array, near: Array) -> None:
     """`known` is where larger discs rule a point out. Both have a margin, and the points found are added to both."""
-    wide, near = np.zeros((1 << 18, 2), np.int64), np.zeros((1 << 8, 2), np.int64)
     for y in range(_MARGIN, known.shape[0] - _MARGIN):
         second = first = line = below = 0
         for x in range(_MARGIN - 3, known.shape[1] - _MARGIN):
@@ -150,7 +149,8 @@ def _code(coder: Array, stream: Array, given: Array, planes: int, element: str) 
     for n in reversed(range(min(DENSE, planes))):
         known = _grown(known, element)
         plane = np.pad(given == n + 1, _MARGIN)
-        _plane(coder, stream, known.view(np.uint8), plane.view(np.uint8))
+        counts = (np.zeros((1 << bits, 2), np.int64) for bits in (18, 8))
+        _plane(coder, stream, known.view(np.uint8), plane.view(np.uint8), *counts)
         skeleton[plane[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN]] = n + 1
     return skeleton
 

@@ -1,0 +1,87 @@
+"""Every example in the README and the manual runs, unless a comment before it says why it cannot."""
+
+import os
+import re
+import runpy
+import subprocess
+import sys
+import sysconfig
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+import pytest
+from frames import noise
+from scipy import ndimage
+from skimage import data
+
+from ninepix.golden import model
+from ninepix.host import drawn, write_image
+from ninepix.sim.jobs import FrameJob
+from ninepix.sim.native import NativeModel
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"(<!-- not run: .*? -->\n)?```(\w*)\n(.*?)```", re.DOTALL)
+
+
+def examples(page):
+    return [
+        (language, code)
+        for excuse, language, code in BLOCK.findall(page.read_text())
+        if not excuse and language != "text"
+    ]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+def test_examples(page, tmp_path):
+    pictures = {"photo": data.camera()[::8, ::8], "shape": ~data.horse()[::4, ::4], "eye": drawn.eye(0)[0]}
+    for name, picture in {**pictures, "blob": drawn.star("drop", 0)[0]}.items():
+        write_image(tmp_path / f"{name}.png", picture)
+    # One script, so that later examples see the names and the files of earlier ones.
+    shell = "import subprocess; subprocess.run(['bash', '-e', '-c', {!r}], check=True)\n"
+    script = "".join({"python": code, "sh": shell.format(code)}[language] for language, code in examples(page))
+    environment = os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, check=True, timeout=600)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_named_files_exist(page):
+    text = BLOCK.sub("", page.read_text())
+    for target, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", text):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            assert anchor in [
+                title.lower().replace(" ", "-") for title in re.findall(r"(?m)^#+ (.*)", linked.read_text())
+            ]
+    for name in re.findall(r"`(\w+/[\w/]+\.py)`", text):
+        assert (ROOT / name).exists(), name
+    assert "-->\n<!-- end -->" not in text, "a table is empty; run make bench"
+
+
+@pytest.mark.parametrize("package", ["host", "hdl", "boards", "golden"])
+def test_the_public_names_are_listed(package):
+    row = re.search(rf"\| `ninepix.{package}` \|(.*)", (ROOT / "docs/python.md").read_text())[1]
+    module = import_module(f"ninepix.{package}")
+    assert sorted(re.findall(r"`(\w+)`", row)) == sorted(module.__all__)
+    assert all(getattr(module, name).__doc__ for name in module.__all__)
+
+
+def test_the_example_of_a_design_counts_what_the_model_does():
+    y, x = np.indices((16, 24))
+    count = np.count_nonzero(model(np.where((x ^ y) & 8, 200, 50), "sobel threshold:64"))
+    assert (
+        subprocess.check_output([sys.executable, ROOT / "examples/in_a_design.py"], text=True)
+        == f"{count} edge pixels\n"
+    )
+
+
+def test_the_example_of_own_kernels_is_exact(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    core = runpy.run_path(ROOT / "examples/own_kernel.py", run_name="__main__")["pipeline"]()
+    assert "module ridges(" in (tmp_path / "ridges.v").read_text()
+    image = noise(9, 15) >> 2
+    sharp = ndimage.correlate(image.astype(int), [[0, -1, 0], [-1, 5, -1], [0, -1, 0]], mode="nearest").clip(0, 255)
+    ridges = sharp - ndimage.maximum_filter(sharp, footprint=[[1, 0, 1]], mode="nearest")
+    np.testing.assert_array_equal(NativeModel(core).run(FrameJob(core, image)).result, (ridges > 20) * 255)

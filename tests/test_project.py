@@ -1,0 +1,130 @@
+"""The product as a whole: its layers, its help, its cache and its wheel."""
+
+import ast
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import sysconfig
+import time
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+from frames import noise
+
+from ninepix.golden import model
+from ninepix.host import read_image, write_image
+from ninepix.host.cli import main
+from ninepix.host.cli.commands import COMMANDS, parser_of
+from ninepix.sim.cache import cache_root
+
+ROOT = Path(__file__).parent.parent
+LAYERS = ["golden", "hdl", "firmware", "boards", "sim", "host"]
+NINEPIX = [sys.executable, "-m", "ninepix.host"]
+
+
+def imports(path):
+    package = ["ninepix", *path.relative_to(ROOT).parent.parts]
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = package[: len(package) + 1 - node.level] if node.level else []
+            yield from ([*base, *filter(None, (node.module or "").split(".")), alias.name] for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_folder_imports_only_from_those_below_it(layer):
+    names = [name for path in (ROOT / layer).rglob("*.py") for name in imports(path)]
+    assert {name[1] for name in names if name[0] == "ninepix"} <= set(LAYERS[: LAYERS.index(layer) + 1])
+    assert layer != "golden" or not {name[0] for name in names} & {"amaranth", "pathlib", "os", "PIL"}
+    assert layer != "hdl" or ["ninepix", "golden", "models"] not in [name[:3] for name in names]
+
+
+def test_every_folder_is_packaged():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    folders = {path.parent.relative_to(ROOT) for layer in LAYERS for path in (ROOT / layer).rglob("*.py")}
+    assert sorted(listed) == sorted(".".join(["ninepix", *folder.parts]) for folder in folders)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_each_help_has_an_example_that_parses(name, capsys):
+    with pytest.raises(SystemExit) as stop:
+        main([name, "--help"])
+    assert stop.value.code == 0
+    example = capsys.readouterr().out.split("example:")[1].split()
+    assert example[:2] == ["ninepix", name]
+    parser_of(name).parse_intermixed_args(example[2:])
+
+
+def test_help_starts_without_the_heavy_imports():
+    log = subprocess.run([sys.executable, "-X", "importtime", *NINEPIX[1:], "--help"], capture_output=True, text=True)
+    assert "virtual-board" in log.stdout and "numpy" in log.stderr
+    assert not [name for name in ("amaranth", "scipy", "numba", "skimage") if name in log.stderr]
+
+
+def test_doctor(cli, monkeypatch):
+    assert "MISSING" not in "".join(cli("doctor").splitlines()[:6])
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.delenv("CXX", raising=False)
+    report = cli("doctor")
+    assert "apt install g++" in report and "apt install fpga-icestorm" in report
+
+
+@pytest.fixture
+def own_cache(tmp_path):
+    """A cache with Verilator's runtime in it but no model, and a way to start a run on it."""
+    write_image(tmp_path / "in.png", noise(5, 5))
+    subprocess.run([*NINEPIX, "run", "in.png", "warm.png", "invert"], cwd=tmp_path, check=True)
+    cache = tmp_path / "cache"
+    for entry in [*cache_root().glob("verilated*"), *cache_root().glob("header*")]:
+        if not entry.suffix:
+            cache.mkdir(exist_ok=True)
+            (cache / entry.name).symlink_to(entry)
+
+    def start(name):
+        environment = os.environ | {"NINEPIX_CACHE": str(cache)}
+        return subprocess.Popen(
+            [*NINEPIX, "run", "in.png", name, "median"], cwd=tmp_path, env=environment, process_group=0
+        )
+
+    def finish(process):
+        assert process.wait() == 0
+        np.testing.assert_array_equal(read_image(tmp_path / process.args[-2]), model(noise(5, 5), "median"))
+        assert len(list(cache.glob("model-*/top"))) == 1 and not list(cache.glob("*.partial"))
+
+    return cache, start, finish
+
+
+def test_two_commands_share_one_build(own_cache):
+    _, start, finish = own_cache
+    for process in [start("a.png"), start("b.png")]:
+        finish(process)
+
+
+def test_a_command_killed_in_mid_build_leaves_the_cache_usable(own_cache):
+    cache, start, finish = own_cache
+    victim = start("a.png")
+    while not list(cache.glob("model-*.partial/work/all.cc")):
+        assert victim.poll() is None
+        time.sleep(0.005)
+    os.killpg(victim.pid, signal.SIGKILL)
+    victim.wait()
+    finish(start("b.png"))
+
+
+def test_the_wheel_runs_from_another_folder(tmp_path):
+    source, site, elsewhere = (tmp_path / name for name in ("source", "site", "elsewhere"))
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "build", "*.egg-info"))
+    subprocess.run([sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", site, source], check=True)
+    elsewhere.mkdir()
+    write_image(elsewhere / "in.png", noise(5, 5))
+    # Without the site module, the checkout's editable install is out of sight, and its dependencies are not.
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(site), sysconfig.get_path("purelib")])}
+    for line in ("demo", "export sobel -o core.v", "run in.png out.png close sobel --on virtual --verify"):
+        subprocess.run([sys.executable, "-S", *NINEPIX[1:], *line.split()], cwd=elsewhere, env=environment, check=True)
+    assert read_image(elsewhere / "ninepix-demo/demo.png").shape[0] > 1000
+    assert (elsewhere / "core.v").exists() and (elsewhere / "out.png").exists()
