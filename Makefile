@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-PACKAGES := golden hdl firmware boards sim host
+PACKAGES := golden hdl firmware boards sim host benchmarks examples
 
 .PHONY: demo test lint bench clean
 

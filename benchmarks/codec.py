@@ -5,6 +5,7 @@ import io
 import shutil
 import string
 import subprocess
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -66,7 +67,7 @@ def sizes(images: Path) -> Table:
         "fax pages": bilevel(images / "fax"),
         "glyphs, 64×64": [_glyph(letter) for letter in string.ascii_letters + string.digits],
     }
-    codes = {
+    codes: dict[str, Callable[[Array], int]] = {
         "raw, 1 bit a pixel": lambda image: np.packbits(image, axis=1).size,
         "PCX": lambda image: len(_saved(image, "PCX")),
         "byte-wise Huffman": _huffman,
@@ -97,7 +98,7 @@ def scaling() -> Table:
 
     table: Table = [["Image", "Size", *PER_PIXEL]]
     for height, width in ((2376, 1728), (7514, 5464)):
-        y, x = np.ogrid[-1 : 1 : height * 1j, -1 : 1 : width * 1j]  # type: ignore[misc]
+        y, x = np.linspace(-1, 1, height)[:, None], np.linspace(-1, 1, width)
         text = np.tile(data.page() < 110, (40, 15))[:height, :width]
         for name, image in (("text", text), ("solid ellipse", np.hypot(x, y) < 0.98)):
             table.append([name, f"{width}×{height}", *per_pixel(partial(round_trip, image), image.size)])

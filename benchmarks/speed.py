@@ -28,7 +28,8 @@ def _opencv_sobel(image: Array) -> Array:
 
 
 def _opencv_l1(image: Array) -> Array:
-    return cv2.add(*map(cv2.convertScaleAbs, cv2.spatialGradient(image, borderType=cv2.BORDER_REPLICATE)))
+    across, down = map(cv2.convertScaleAbs, cv2.spatialGradient(image, borderType=cv2.BORDER_REPLICATE))
+    return cv2.add(across, down)
 
 
 def _scipy_responses(image: Array, masks: Array) -> list[Array]:

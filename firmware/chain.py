@@ -13,7 +13,6 @@ from ninepix.hdl.streams import beat
 from ninepix.hdl.window import WindowFilter
 
 from .filters import selectable
-from .fit import Fit
 from .operator import ByteOperator, Loader, load
 from .protocol import BORDERS, DEPTH, TABLE_BYTES, chain_settings
 
@@ -56,10 +55,6 @@ def _mapped(m: Module, source: stream.Interface, pixel: Value) -> stream.Interfa
 
 class Chain(ByteOperator):
     """Settings, then one byte a pixel in and out; or two in, if the first stage subtracts."""
-
-    def __init__(self, fit: Fit) -> None:
-        self._fit = fit
-        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m, fit = Module(), self._fit

@@ -13,9 +13,9 @@ from .shapes import FindSkeleton, Reconstruct
 
 
 class Describe(ByteOperator):
-    def __init__(self, description: bytes) -> None:
-        self._description = description
-        super().__init__()
+    def __init__(self, fit: Fit, name: str) -> None:
+        self._description = fit.describe(name)
+        super().__init__(fit)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -31,7 +31,7 @@ class Controller(wiring.Component):
     """Runs one job after each reset. After a fault it gives no more output, and `flags` says why."""
 
     def __init__(self, name: str, fit: Fit) -> None:
-        self._operators = {Operator.DESCRIBE: Describe(fit.describe(name)), Operator.CHAIN: Chain(fit)}
+        self._operators = {Operator.DESCRIBE: Describe(fit, name), Operator.CHAIN: Chain(fit)}
         if fit.max_radius:
             self._operators |= {Operator.SKELETON: FindSkeleton(fit), Operator.RECONSTRUCT: Reconstruct(fit)}
         if fit.tile:

@@ -6,13 +6,15 @@ from amaranth.lib.wiring import In, Out
 
 from ninepix.hdl.streams import SIZE_BITS
 
+from .fit import Fit
 from .protocol import size_of
 
 
 class ByteOperator(wiring.Component):
     """Runs one job after each reset. `refused` and `out_of_range` may be high for one clock only."""
 
-    def __init__(self) -> None:
+    def __init__(self, fit: Fit) -> None:
+        self._fit = fit
         super().__init__(
             {
                 "i": In(stream.Signature(8)),

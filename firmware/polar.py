@@ -5,17 +5,12 @@ from amaranth.lib import stream
 
 from ninepix.hdl.radial import SETTINGS, Rays
 
-from .fit import Fit
 from .operator import ByteOperator, load, scatter
 from .protocol import DEPTH, RAY_PRODUCTS, RAY_SETTINGS
 
 
 class SampleRays(ByteOperator):
     """Settings and a tile in. Out, a byte for each sample, plain or smoothed; or two for each ray's boundary."""
-
-    def __init__(self, fit: Fit) -> None:
-        self._fit = fit
-        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -5,16 +5,11 @@ from amaranth.hdl import Module, Signal
 from ninepix.hdl.skeleton import Reconstruction, Skeleton
 from ninepix.hdl.sweep import CLOSING, POINT
 
-from .fit import Fit
 from .operator import ByteOperator, gather, load, scatter
 from .protocol import SKELETON_SETTINGS, size_of
 
 
 class FindSkeleton(ByteOperator):
-    def __init__(self, fit: Fit) -> None:
-        self._fit = fit
-        super().__init__()
-
     def elaborate(self, platform: object) -> Module:
         m, fit = Module(), self._fit
         loader = load(m, self.i, SKELETON_SETTINGS)
@@ -30,10 +25,6 @@ class FindSkeleton(ByteOperator):
 
 class Reconstruct(ByteOperator):
     """Each line that comes out is padded to whole bytes. The pixels that go to `FindSkeleton` are not."""
-
-    def __init__(self, fit: Fit) -> None:
-        self._fit = fit
-        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m, fit = Module(), self._fit

@@ -15,4 +15,5 @@ def compiled(function: Function) -> Function:
 
 def leaf(function: Function) -> Function:
     """For a hot function that makes no arrays. It skips the reference counting, which would cost more than its work."""
-    return cast(Function, numba.njit(cache=True, _nrt=False, error_model="numpy")(function))
+    options: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+    return cast(Function, numba.njit(cache=True, **options)(function))

@@ -26,8 +26,9 @@ def _text(path: Path) -> str:
 
 
 def _lookup(path: Path) -> Lookup:
-    """A table file holds 512 digits, 0 or 1, with any white space or commas between them."""
-    entries = re.sub(r"[\s,;]", "", _text(path))
+    """A table file holds 512 digits, 0 or 1, with or without white space or commas between them."""
+    # Spreadsheets and NumPy write them as "1" and 1.000e+00.
+    entries = re.sub(r'(?<=[01])\.0+(?:[eE]\+?0+)?(?![\d.eE])|[\s,;"]', "", _text(path))
     if stray := re.search("[^01]", entries):
         raise UsageError(f"{path} is no look-up table: it has {stray[0]!r} where 0 or 1 should be")
     try:

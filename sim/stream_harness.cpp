@@ -17,7 +17,7 @@
 
 namespace {
 
-constexpr uint64_t PATIENCE = 1 << 22;  // clocks without a transfer; more than any core's flush
+constexpr uint64_t PATIENCE = 1 << 26;  // clocks without a transfer; more than any core's flush
 
 template <typename Port>
 void set(Port& port, const char* hex) {

@@ -99,7 +99,14 @@ def test_table_files(cli, refused):
     Path("my table.txt").write_bytes("\r\n".join(["# typed on Windows", *lines, ""]).encode("utf-8-sig"))
     cli("run in.png out.png 'lut:my table.txt' --on golden")
     np.testing.assert_array_equal(read_image("out.png"), model(image, RANDOM[0]))
-    for text, cause in [(digits[:-1], "512 entries, not 511"), (digits[:-1] + "2", "'2' where 0 or 1")]:
+    np.savetxt("floats.txt", RANDOM[0].table)
+    cli("run in.png floats.png lut:floats.txt --on golden")
+    np.testing.assert_array_equal(read_image("floats.png"), read_image("out.png"))
+    for text, cause in [
+        ("1.01" + digits[2:], "'.' where"),
+        (digits[:-1], "512 entries, not 511"),
+        (digits[:-1] + "2", "'2' where 0 or 1"),
+    ]:
         Path("bad.txt").write_text(text)
         refused("run in.png out.png lut:bad.txt", 2, cause)
     refused("run in.png out.png lut:none.txt", 1, "cannot read none.txt")

@@ -194,11 +194,11 @@ def test_the_proof_fails_on_an_output_that_slips(monkeypatch):
     assert "model found for base case: FAIL" in yosys(Watched(Pipeline("invert", max_width=4)), INDUCTION)
 
 
-NO_PATH = "proc; flatten; opt_clean; select -assert-none w:s_axis_tready %cie* w:m_axis_tready %i"
+NO_PATH = "proc; flatten; opt_clean; select -assert-none top/o:* %cie* top/i:* %i"
 
 
 @pytest.mark.parametrize("steps", ["invert", "open sobel"])
-def test_no_combinational_path_from_ready_to_ready(steps, monkeypatch):
+def test_no_combinational_path_from_an_input_to_an_output(steps, monkeypatch):
     yosys(AxiCore(Pipeline(steps, max_width=4)), NO_PATH)
 
     def straight_through(self, platform):
