@@ -12,10 +12,11 @@ from amaranth.build import Platform
 from amaranth.build.run import BuildPlan, LocalBuildProducts
 from amaranth.vendor import SiliconBluePlatform
 
+from ninepix.firmware.protocol import DEFAULT_BAUD
 from ninepix.golden.errors import NinepixError, UsageError
 from ninepix.hdl.verilog import to_verilog
 
-from .catalogue import DEFAULT_BAUD, Board, board_named
+from .catalogue import Board, board_named
 from .pins import MODULE, Pins
 from .synthesis import Cost, read_cost
 from .tools import failure, tool
@@ -30,6 +31,7 @@ class Build:
     """`product` is the bitstream; or the script of a vendor's project, which is not built and has no `cost`."""
 
     product: Path
+    baud: int
     clock: int
     cost: Cost | None
 
@@ -99,4 +101,4 @@ def build(
         raise NinepixError(f"cannot build in {folder}: {error.strerror}") from None
     if program:
         _program(board, platform, folder)
-    return Build(next(path for path in made if path.suffix in (_BITSTREAMS if cost else (".sh",))), clock, cost)
+    return Build(next(path for path in made if path.suffix in (_BITSTREAMS if cost else (".sh",))), baud, clock, cost)

@@ -9,14 +9,13 @@ from amaranth_boards.icebreaker import ICEBreakerPlatform
 from amaranth_boards.ulx3s import ULX3S_25F_Platform, ULX3S_85F_Platform
 
 from ninepix.firmware.fit import Fit
+from ninepix.firmware.protocol import DEFAULT_BAUD
 from ninepix.firmware.top import Firmware
 from ninepix.firmware.uart import MIN_CLOCKS_A_BIT
 from ninepix.golden.errors import require_choice, require_range
 from ninepix.hdl.verilog import netlist
 
 from .gowin import TangNano9k
-
-DEFAULT_BAUD = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,7 @@ class Board:
     buffer: int = 2048
 
     def clock(self, baud: int) -> int:
-        require_range(f"the baud rate of the {self.name}", baud, 9600, self.max_baud)
+        require_range(f"the baud rate of the {self.name} board", baud, 9600, self.max_baud)
         oscillator = round(self.platform().default_clk_frequency)
         return oscillator if oscillator >= MIN_CLOCKS_A_BIT * baud else 2 * oscillator
 

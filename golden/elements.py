@@ -1,6 +1,7 @@
 """Structuring elements: nine weights in raster order, None for "not in the element"."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from .errors import UsageError, require_range
 
@@ -18,16 +19,17 @@ _NAMED = {
 
 @dataclass(frozen=True)
 class Element:
+    """Nine weights in raster order, with None for a point that is left out."""
+
     weights: tuple[int | None, ...]
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "weights", tuple(self.weights))
+        check = partial(require_range, "a weight", low=-MAX_WEIGHT, high=MAX_WEIGHT)
+        object.__setattr__(self, "weights", tuple(None if weight is None else check(weight) for weight in self.weights))
         if len(self.weights) != 9:
             raise UsageError(f"an element has nine weights, not {len(self.weights)}")
         if not self.points:
             raise UsageError("an element needs at least one weight that is not x")
-        for weight in self.points.values():
-            require_range("a weight", weight, -MAX_WEIGHT, MAX_WEIGHT)
 
     @classmethod
     def parse(cls, text: str) -> "Element":

@@ -1,5 +1,10 @@
 """The errors that ninepix reports. Each message names the cause and the remedy."""
 
+from numbers import Integral
+from typing import TypeVar
+
+Choice = TypeVar("Choice")
+
 
 class NinepixError(Exception):
     """A job that could not be done."""
@@ -13,11 +18,19 @@ class OutOfRange(NinepixError):
     """A job that needs more than the hardware was built for."""
 
 
-def require_range(name: str, value: int, low: int, high: int) -> None:
-    if not (hasattr(value, "__index__") and low <= value <= high):
+def require_range(name: str, value: int, low: int, high: int) -> int:
+    """The value as a plain int: one of NumPy's would overflow later, or puzzle Amaranth."""
+    if not (isinstance(value, Integral) and low <= value <= high):
         raise UsageError(f"{name} must be a whole number from {low} to {high}, not {value}")
+    return int(value)
 
 
-def require_choice(name: str, value: object, choices: tuple[object, ...]) -> None:
+def require_choice(name: str, value: Choice, choices: tuple[Choice, ...]) -> Choice:
     if value not in choices:
         raise UsageError(f"unknown {name} {value!r}; choose from {', '.join(map(str, choices))}")
+    return choices[choices.index(value)]
+
+
+def require_field(record: object, field: str, name: str, low: int, high: int) -> None:
+    """`require_range` for a field of a frozen dataclass."""
+    object.__setattr__(record, field, require_range(name, getattr(record, field), low, high))

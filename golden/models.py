@@ -121,10 +121,10 @@ def _apply(image: Array, step: Step, top: int, border: Border) -> Array:
             assert_never(step)
 
 
-def model(image: ArrayLike, steps: Steps, *, depth: int | None = None, border: Border = REPLICATE) -> Array:
+def model(image: ArrayLike, steps: Steps, *, depth: int | None = None, border: Border | str = REPLICATE) -> Array:
     """Run a pipeline in NumPy. Pictures come back as uint8 or uint16, and raw responses as int32."""
     pixels, depth = as_image(image, depth)
-    pipeline = parse(steps)
+    pipeline, border = parse(steps), Border.of(border)
     check_pipeline(pipeline, depth, border)
     top, kind = top_of(depth), pixels.dtype
     for step in pipeline:

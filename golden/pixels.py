@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .errors import NinepixError, UsageError, require_range
+from .errors import NinepixError, UsageError, require_choice, require_range
 
 Array = NDArray[Any]
 
@@ -14,10 +14,17 @@ MAX_SIDE = 65535  # the cores count lines and columns in 16 bits
 MAX_PIXELS = 1 << 28
 
 
+def require_depth(depth: int) -> int:
+    return require_range("the depth", depth, 1, MAX_DEPTH)
+
+
+def require_lanes(lanes: int) -> int:
+    return require_choice("number of lanes", lanes, (1, 2, 4, 8, 16))
+
+
 def top_of(depth: int) -> int:
     """The largest pixel value at `depth` bits."""
-    require_range("the depth", depth, 1, MAX_DEPTH)
-    return (1 << depth) - 1
+    return (1 << require_depth(depth)) - 1
 
 
 def container(bits: int, signed: bool = False) -> np.dtype[Any]:
@@ -49,7 +56,7 @@ def as_image(image: ArrayLike, depth: int | None = None) -> tuple[Array, int]:
     low, high = int(array.min()), int(array.max())
     if depth is None:
         depth = 16 if array.dtype.itemsize == 2 or high > 255 else 8
-    top = top_of(depth)
+    top = top_of(depth := require_depth(depth))
     if low < 0 or high > top:
         raise UsageError(f"{depth}-bit pixels run from 0 to {top}, but the image has {low if low < 0 else high}")
     pixels = array.astype(container(depth), copy=False)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .errors import NinepixError, UsageError, require_range
+from .errors import NinepixError, UsageError, require_field
 from .pixels import Array, check_size
 
 MAX_RADIUS = 8191  # 4R × (R + 1) samples stay within the limit on pixels
@@ -25,7 +25,7 @@ class Fan:
         (height, width), (x, y) = self.shape, self.center
         if not (0 <= x < width and 0 <= y < height):
             raise UsageError(f"the centre {x},{y} is outside the image; X runs to {width - 1} and Y to {height - 1}")
-        require_range("the radius (--radius)", self.radius, 1, MAX_RADIUS)
+        require_field(self, "radius", "the radius (--radius)", 1, MAX_RADIUS)
 
     @classmethod
     def over(cls, shape: tuple[int, ...], center: tuple[int, int], radius: int | None = None) -> "Fan":

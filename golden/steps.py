@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from .elements import SQUARE, Element
-from .errors import UsageError, require_choice, require_range
+from .errors import UsageError, require_choice, require_field, require_range
 from .masks import EDGE_MASKS, Mask
 from .pixels import MAX_DEPTH, top_of
 from .tables import DESPUR, ENTRIES, THINNING, Table
@@ -13,7 +13,10 @@ BORDER_MODES = ("replicate", "mirror", "constant")
 EDGE_OUTPUTS = ("max", "l1", "direction", "raw")
 MORPHOLOGY = ("dilate", "erode", "open", "close", "gradient", "tophat", "blackhat")
 MAX_REPEATS = 4096
+_WIDEST = 1 << 62  # of a border value; a pipeline checks its own against the depth
 CHAINS = {"dilate": ("dilate",), "erode": ("erode",), "open": ("erode", "dilate"), "close": ("dilate", "erode")}
+DIFFERENCES = {"gradient": ("dilate", "erode"), "tophat": (None, "open"), "blackhat": ("close", None)}
+"""The first minus the second, where None is the image itself."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,11 @@ class Border:
         require_choice("border", self.mode, BORDER_MODES)
         if self.value and self.mode != "constant":
             raise UsageError(f"a border value needs the constant border, not {self.mode}")
+        require_field(self, "value", "the border value", -_WIDEST, _WIDEST)
+
+    @classmethod
+    def of(cls, border: "Border | str") -> "Border":
+        return border if isinstance(border, Border) else cls(border)
 
 
 REPLICATE = Border()
@@ -55,13 +63,16 @@ class Edges:
 
 @dataclass(frozen=True)
 class Morphology:
+    """`repeats` counts the dilations, and the erosions."""
+
     operator: str
     element: Element = SQUARE
     repeats: int = 1
 
     def __post_init__(self) -> None:
         require_choice("morphological operator", self.operator, MORPHOLOGY)
-        require_range("the number of repeats", self.repeats, 1, MAX_REPEATS)
+        object.__setattr__(self, "element", Element.parse(str(self.element)))
+        require_field(self, "repeats", "the number of repeats", 1, MAX_REPEATS)
 
     def __str__(self) -> str:
         if self.repeats > 1:
@@ -71,10 +82,12 @@ class Morphology:
 
 @dataclass(frozen=True)
 class Threshold:
+    """top where the pixel is above `level`, else 0."""
+
     level: int
 
     def __post_init__(self) -> None:
-        require_range("a threshold", self.level, 0, top_of(MAX_DEPTH))
+        require_field(self, "level", "a threshold", 0, top_of(MAX_DEPTH))
 
     def __str__(self) -> str:
         return f"threshold:{self.level}"
@@ -82,18 +95,24 @@ class Threshold:
 
 @dataclass(frozen=True)
 class Invert:
+    """top − pixel."""
+
     def __str__(self) -> str:
         return "invert"
 
 
 @dataclass(frozen=True)
 class Median:
+    """The 3×3 median."""
+
     def __str__(self) -> str:
         return "median"
 
 
 @dataclass(frozen=True)
 class Blur:
+    """The 3×3 binomial mean, rounded."""
+
     def __str__(self) -> str:
         return "blur"
 
@@ -128,7 +147,7 @@ class Thin:
 
     def __post_init__(self) -> None:
         if self.repeats is not None:
-            require_range("the number of repeats", self.repeats, 1, MAX_REPEATS)
+            require_field(self, "repeats", "the number of repeats", 1, MAX_REPEATS)
 
     @property
     def tables(self) -> tuple[Table, ...]:
@@ -147,7 +166,7 @@ class Despur:
     repeats: int
 
     def __post_init__(self) -> None:
-        require_range("the number of repeats", self.repeats, 1, MAX_REPEATS)
+        require_field(self, "repeats", "the number of repeats", 1, MAX_REPEATS)
 
     @property
     def tables(self) -> tuple[Table, ...]:

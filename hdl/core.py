@@ -7,16 +7,15 @@ from amaranth.hdl import Module, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ninepix.golden.errors import require_choice, require_range
+from ninepix.golden.errors import require_range
 from ninepix.golden.pixels import MAX_SIDE
 
 from .framer import FAULTS, Framer
-from .streams import LANES, SIZE_BITS, video_beat
+from .streams import SIZE_BITS, video_beat
 
 
-def check_geometry(lanes: int, max_width: int) -> None:
-    require_choice("number of lanes", lanes, LANES)
-    require_range("the maximum width", max_width, 1, MAX_SIDE)
+def require_width(max_width: int) -> int:
+    return require_range("the maximum width", max_width, 1, MAX_SIDE)
 
 
 class Core(wiring.Component):

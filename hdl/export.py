@@ -34,11 +34,6 @@ _WAIVERS = {
     "UNSIGNED": "a comparison may be constant at some sizes",
     "CMPCONST": "likewise",
 }
-_KEYWORDS = re.compile(
-    "always|and|assign|begin|bit|buf|byte|case|cell|class|config|cross|default|design|edge|else|end|event|final|for|"
-    "force|function|generate|if|initial|inout|input|int|integer|interface|logic|module|nand|nor|not|or|output|package|"
-    "parameter|program|real|reg|repeat|sequence|signed|small|table|task|time|type|unsigned|use|while|wire|xnor|xor"
-)
 
 
 def _header(core: wiring.Component, axi: AxiCore, name: str) -> str:
@@ -57,11 +52,10 @@ def _header(core: wiring.Component, axi: AxiCore, name: str) -> str:
 
 def export(core: wiring.Component, name: str = "ninepix_core") -> str:
     """The same core and name always give the same text. Every module's name starts with `name`."""
-    if not re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII) or _KEYWORDS.fullmatch(name):
-        raise UsageError(f"{name!r} cannot name a Verilog module; use letters, digits and _, and no keyword")
     axi = AxiCore(core)
-    if name in axi.signature.members:
-        raise UsageError(f"{name!r} is the name of a port; choose another for the module")
+    is_plain = re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII) and name not in axi.signature.members
+    body = to_verilog(netlist(axi, name)) if is_plain else ""
+    if f"module {name}(" not in body:  # Yosys escapes a keyword
+        raise UsageError(f"{name!r} cannot name a Verilog module; use letters, digits and _, and no keyword or port")
     waivers = "".join(f"/* verilator lint_off {rule} */  // {why}\n" for rule, why in _WAIVERS.items())
-    body = to_verilog(netlist(axi, name))
     return f"{_header(core, axi, name)}\n/* verilator lint_save */\n{waivers}\n{body}/* verilator lint_restore */\n"

@@ -8,6 +8,7 @@ from amaranth.hdl import Cat, Value
 from ninepix.golden.errors import UsageError
 from ninepix.golden.steps import (
     CHAINS,
+    DIFFERENCES,
     Blur,
     Border,
     Despur,
@@ -40,17 +41,14 @@ def _morphology(step: Morphology, depth: int) -> Iterator[Kernel | PointKernel]:
         return
 
     # The rest subtract two images. They travel as the halves of one pixel, so that no FIFO has to align them.
-    if step.operator == "gradient":
-        pairs, carried = list(zip(chains["dilate"], chains["erode"], strict=True)), 0
-    else:
-        pairs, carried = (
-            [(kernel, CENTRE) for kernel in chains["open" if step.operator == "tophat" else "close"]],
-            depth,
-        )
+    names = DIFFERENCES[step.operator]
+    sides = [chains[name] for name in names if name]
+    carried = 0 if len(sides) == 2 else depth  # the image itself goes in the high half, and needs only one line
+    pairs = list(zip(*sides, strict=True)) if len(sides) == 2 else [(kernel, CENTRE) for kernel in sides[0]]
     yield beside(*pairs[0])
     for low, high in pairs[1:]:
         yield beside(low.of(lambda pair: pair[:depth]), high.of(lambda pair: pair[depth:]), carried=carried)
-    if step.operator == "tophat":
+    if names[0] is None:
         yield lambda pair, _: Cat(pair[depth:], pair[:depth])
     yield point.difference
 

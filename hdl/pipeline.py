@@ -7,10 +7,11 @@ from amaranth.lib import data
 from amaranth.lib.wiring import In
 
 from ninepix.golden.errors import UsageError, require_choice
+from ninepix.golden.pixels import require_depth, require_lanes
 from ninepix.golden.steps import REPLICATE, Border, Edges, Step, Threshold, check_pipeline, is_raw
 from ninepix.golden.text import Steps, parse, spell
 
-from .core import Core, check_geometry
+from .core import Core, require_width
 from .framer import Framer
 from .kernel import Kernel, PointKernel
 from .kernels.edges import response_shape
@@ -53,15 +54,15 @@ class Pipeline(Core):
         depth: int = 8,
         lanes: int = 1,
         max_width: int = 1920,
-        border: Border = REPLICATE,
+        border: Border | str = REPLICATE,
         form: str = "auto",
         whole_beats: bool = False,
         live_thresholds: bool = False,
     ) -> None:
         items = steps if isinstance(steps, Iterable) and not isinstance(steps, str) else [steps]
         self.steps = [step for item in items for step in ((item,) if isinstance(item, Kernel) else parse(item))]
-        check_pipeline(self.steps, depth, border)
-        check_geometry(lanes, max_width)
+        depth, lanes, max_width = require_depth(depth), require_lanes(lanes), require_width(max_width)
+        check_pipeline(self.steps, depth, border := Border.of(border))
         require_choice("form", form, FORMS)
 
         self.depth, self.lanes, self.max_width = depth, lanes, max_width
@@ -76,7 +77,9 @@ class Pipeline(Core):
             kernels += [step] if isinstance(step, Kernel) else lower(step, depth, border, form, level)
         kernels = _fuse(kernels)
         if len(kernels) > MAX_WINDOWS:
-            raise UsageError(f"the steps need {len(kernels)} stages, and one core takes {MAX_WINDOWS}; split them")
+            raise UsageError(
+                f"the steps need {len(kernels)} stages, and one core takes {MAX_WINDOWS}; use fewer repeats"
+            )
 
         framer = Framer(depth, lanes, max_width, partial=not whole_beats)
         stages: list[WindowFilter | PointFilter] = []

@@ -10,7 +10,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ninepix.golden.errors import require_choice
-from ninepix.golden.pixels import top_of
+from ninepix.golden.pixels import require_depth
 from ninepix.golden.polar import Fan
 from ninepix.golden.radial import EPSILON_SCALE, RULES, TAPS, Rule
 
@@ -95,8 +95,7 @@ class Rays(wiring.Component):
     """
 
     def __init__(self, *, depth: int = 8, tile: int = 128) -> None:
-        top_of(depth)
-        require_choice("tile size", tile, TILES)
+        depth, tile = require_depth(depth), require_choice("tile size", tile, TILES)
         self.depth, self._tile = depth, tile
         self.notes = {
             "Input": f"{depth} bits a pixel, 1 a beat, in frames of up to {tile}x{tile}",

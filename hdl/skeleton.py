@@ -10,7 +10,7 @@ from ninepix.golden.errors import require_range
 from ninepix.golden.skeletons import MAX_RADIUS
 
 from .borders import choose
-from .core import check_geometry
+from .core import require_width
 from .framer import FAULTS, Framer
 from .kernels.select import exceeds, larger, largest
 from .skid import SkidBuffer
@@ -25,8 +25,7 @@ class _SweepCore(wiring.Component):
     def __init__(
         self, element: str | Value, max_width: int, max_radius: int, grows: bool, faults: data.StructLayout
     ) -> None:
-        check_geometry(1, max_width)
-        require_range("the maximum radius", max_radius, 0, MAX_RADIUS)
+        max_width, max_radius = require_width(max_width), require_range("the maximum radius", max_radius, 0, MAX_RADIUS)
         self._disc, self.max_width, self._max_radius = Disc.of(element), max_width, max_radius
         self._bits = (max_radius + 2).bit_length()  # n + 1, and one more value to tell an overflow by
         self._framer, self._sweep = Framer(1, 1, max_width), Sweep(self._disc, self._bits, max_width, grows)

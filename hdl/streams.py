@@ -3,7 +3,6 @@
 from amaranth.hdl import ShapeLike, Signal, unsigned
 from amaranth.lib import data
 
-LANES = (1, 2, 4, 8, 16)
 SIZE_BITS = 16  # of the width and height ports
 
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 
 from numpy.typing import ArrayLike
 
 from ninepix.golden.errors import UsageError
-from ninepix.golden.pixels import Array
+from ninepix.golden.pixels import Array, require_lanes
 from ninepix.golden.text import Steps
 
 from .target import Golden, Target
@@ -16,7 +16,7 @@ from .writing import check_writable
 
 
 def connect(
-    target: str = "sim",
+    target: str | PathLike[str] = "sim",
     *,
     lanes: int = 1,
     baud: int | None = None,
@@ -28,6 +28,7 @@ def connect(
     `lanes` and `vcd`, a file for the waveforms, are for `sim`. Without `baud`, a board's rate is found by trial.
     `progress` shows a bar on a terminal.
     """
+    target, lanes = fspath(target), require_lanes(lanes)
     if target == "sim":
         from .simulator import Simulator
 
@@ -47,6 +48,8 @@ def connect(
 def opened(on: str | Target, lanes: int = 1) -> Iterator[Target]:
     """A target for one job. One that the caller opened stays open."""
     if isinstance(on, Target):
+        if lanes != 1:
+            raise UsageError("an open target has its lanes already; give them to connect")
         on._begin()
         yield on
     else:

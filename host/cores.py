@@ -68,8 +68,9 @@ def report(steps: Steps, part: str, *, seeds: int = 3, **options: Any) -> dict[s
     from ninepix.hdl.export import export
 
     require_choice("part", part, tuple(PARTS))
-    require_range("the number of seeds", seeds, 1, 99)
-    lanes, core = options.get("lanes", 1), _core(steps, options)
+    seeds = require_range("the number of seeds", seeds, 1, 99)
+    core = _core(steps, options)
+    lanes = getattr(core, "lanes", 1)
     cost = measure(export(core, "core"), "core", PARTS[part], range(1, seeds + 1))
     rate = round(cost.mhz * lanes, 2)
     widest = getattr(core, "max_width", 0)

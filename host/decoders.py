@@ -2,16 +2,19 @@
 
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 from unittest.mock import patch
 
 import numpy as np
 from PIL import ExifTags, Image
 
 from ninepix.golden.errors import NinepixError
-from ninepix.golden.pixels import Array, as_image, check_size
+from ninepix.golden.pixels import Array, as_image, check_size, top_of
+
+_NETPBM = re.compile(rb"\s*P([2356])" + rb"(?:\s|#[^\r\n]*+)++(\d++)" * 3 + rb"(?:#[^\r\n]*+)?\s")
 
 
 @dataclass(frozen=True)
@@ -42,21 +45,30 @@ def _npy(path: Path, page: int | None) -> Decoded:
     return Decoded(np.array(array), np.iinfo(array.dtype).max)
 
 
-def _netpbm(path: Path, page: int | None) -> Decoded:
-    """Grey and colour maps. Pillow would cut a deep colour map to 8 bits."""
-    _page_index(1, page)
-    with path.open("rb") as file:
-        header = re.match(rb"P(\d)" + rb"(?:\s|#[^\r\n]*+)++(\d++)" * 3 + rb"(?:#[^\r\n]*+)?\s", file.read(1 << 16))
-        if header is None or not 0 < int(header[4]) < 65536:
-            raise ValueError("its header is malformed")
+def _netpbm_images(file: BinaryIO) -> Iterator[tuple[int, int, int, int, int]]:
+    """The kind, width, height, largest value and start of each image. A binary file may hold several."""
+    start = 0
+    while file.seek(start) == start and (header := _NETPBM.match(file.read(1 << 16))) and 0 < int(header[4]) < 65536:
         kind, width, height, top = map(int, header.groups())
         check_size(height, width)
+        yield kind, width, height, top, start + header.end()
+        if kind < 5:
+            return
+        start += header.end() + width * height * (3 if kind == 6 else 1) * (2 if top > 255 else 1)
+
+
+def _netpbm(path: Path, page: int | None) -> Decoded:
+    """Grey and colour maps. Pillow would cut a deep colour map to 8 bits."""
+    with path.open("rb") as file:
+        if not (images := list(_netpbm_images(file))):
+            raise ValueError("its header is malformed")
+        kind, width, height, top, start = images[_page_index(len(images), page)]
         count = height * width * (3 if kind % 3 == 0 else 1)
-        file.seek(header.end())
+        file.seek(start)
         if kind < 5:
             samples = np.array(re.sub(rb"#[^\r\n]*", b"", file.read()).split()[:count], np.int64)
         else:
-            samples = np.fromfile(file, ">u2" if top > 255 else "u1", count)
+            samples = np.frombuffer(file.read(count * (2 if top > 255 else 1)), ">u2" if top > 255 else "u1")
     if len(samples) < count or samples.max() > top or samples.min() < 0:
         raise ValueError("it ends early" if len(samples) < count else f"it has values outside 0 to {top}")
     return Decoded(samples.reshape(height, width, -1), top)
@@ -82,8 +94,7 @@ def _tiff(path: Path, page: int | None) -> Decoded:
         )
 
     if samples.dtype.kind not in "bu" or top > 65535:  # these pass only if they hold small whole numbers
-        top = min(top, 65535)
-        as_image(samples.reshape(len(samples), -1)[:, :: samples.shape[2]], top.bit_length())
+        top = top_of(max(as_image(samples[..., channel])[1] for channel in range(samples.shape[2])))
     if colours not in ("MINISBLACK", "MINISWHITE", "PALETTE", "RGB"):
         return _pillow(path, chosen.index + 1)
     samples = samples.astype(np.uint16 if top > 255 else np.uint8, copy=False)

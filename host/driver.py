@@ -9,6 +9,7 @@ import numpy as np
 
 from ninepix.firmware.fit import Fit
 from ninepix.firmware.protocol import (
+    DEFAULT_BAUD,
     JOB,
     RAY_PRODUCTS,
     RAY_SETTINGS,
@@ -32,7 +33,7 @@ from .planner import Pass, plan, strips
 from .port import Port, Silence
 from .target import Target
 
-_RATES = (3_000_000, 6_000_000, 12_000_000, 8_000_000, 4_000_000, 2_000_000, 1_500_000, 1_000_000, 921_600, 115_200)
+_RATES = (6_000_000, 12_000_000, 8_000_000, 4_000_000, 2_000_000, 1_500_000, 1_000_000, 921_600, 115_200)
 
 
 def _job(operator: Operator, shape: Sequence[int] = (0, 0)) -> bytes:
@@ -42,7 +43,7 @@ def _job(operator: Operator, shape: Sequence[int] = (0, 0)) -> bytes:
 def _describe(port: Port, baud: int | None) -> bytes:
     """Ask the board what it is. If it does not answer, try the other usual rates."""
     first = port.baud
-    for rate in dict.fromkeys([first, *_RATES]):
+    for rate in dict.fromkeys([first, DEFAULT_BAUD, *_RATES]):
         if not port.set_baud(rate):
             continue
         with suppress(Silence):
@@ -66,13 +67,13 @@ class SerialBoard(Target):
     def __init__(self, port: str, baud: int | None = None, progress: bool = False) -> None:
         super().__init__(progress)
         if baud is not None:
-            require_range("the baud rate", baud, 9600, 100_000_000)
+            baud = require_range("the baud rate", baud, 9600, 100_000_000)
         with ExitStack() as held:
             if port == "virtual":
                 from ninepix.sim.virtual import VirtualBoard
 
-                port = held.enter_context(VirtualBoard(baud=baud or _RATES[0])).port
-            self._port = Port(port, baud or _RATES[0])
+                port = held.enter_context(VirtualBoard(baud=baud or DEFAULT_BAUD)).port
+            self._port = Port(port, baud or DEFAULT_BAUD)
             held.callback(self._port.close)
             self._name, self._fit = Fit.described(_describe(self._port, baud))
             self._held = held.pop_all()
@@ -115,11 +116,11 @@ class SerialBoard(Target):
 
         return np.frombuffer(self._exchange(request, lambda reply: len(reply) >= size, report), np.uint8, size)
 
-    def _require_depth(self, depth: int) -> None:
+    def _require_depth(self, depth: int, remedy: str) -> None:
         if depth != self._fit.depth:
             raise NinepixError(
-                f"the {self._name} takes pixels of {self._fit.depth} bits, and these have {depth}; "
-                f"scale them with --depth {self._fit.depth}, or use --on sim"
+                f"the {self._name} board takes pixels of {self._fit.depth} bits, and these have {depth}; "
+                f"{remedy}, or use --on sim"
             )
 
     def _run_pass(self, trip: Pass, pixels: Array, byte: int, progress: Callable[[float], None]) -> Array:
@@ -128,12 +129,12 @@ class SerialBoard(Target):
         for sent, kept in strips(width, self._fit.max_width, trip.reach):
             strip = pixels[:, sent]
             request = _job(Operator.CHAIN, strip.shape) + trip.encoded(self._fit, byte) + strip.tobytes()
-            share = _share(progress, (sent.start + kept.start) / width, (kept.stop - kept.start) / width)
+            share = _strip_share(progress, sent, kept, width)
             parts.append(self._fetch(request, height * strip.shape[1], share).reshape(height, -1)[:, kept])
         return np.hstack(parts)
 
     def _run(self, image: Array, steps: Sequence[Step], depth: int, border: Border) -> Array:
-        self._require_depth(depth)
+        self._require_depth(depth, f"scale them with --depth {self._fit.depth}")
         passes, last = plan(steps, self._fit, border), steps[-1]
         raw_bytes = 2 * len(last.masks) if isinstance(last, Edges) and is_raw(last) else 0
         trips = [(trip, 0) for trip in passes] + [(passes[-1], byte) for byte in range(1, raw_bytes)]
@@ -153,7 +154,9 @@ class SerialBoard(Target):
             raise NinepixError(f"this {self._name} firmware has no {what}; use --on sim, or see ninepix boards")
 
     def _too_large(self) -> OutOfRange:
-        return OutOfRange(f"a disc is past the {self._name}'s largest radius, {self._fit.max_radius}; use --on sim")
+        return OutOfRange(
+            f"a disc is past the {self._name} board's largest radius, {self._fit.max_radius}; use --on sim"
+        )
 
     def _skeleton_strip(self, shape: Array, element: str, progress: Callable[[float], None]) -> Array:
         request = (
@@ -167,33 +170,45 @@ class SerialBoard(Target):
 
     def _skeleton(self, shape: Array, element: str) -> Array:
         self._require(self._fit.max_radius, "skeleton core")
-        cuts = strips(shape.shape[1], self._fit.max_width, self._fit.max_radius + 2)
-        with self._progress() as progress:
-            return np.hstack([self._skeleton_strip(shape[:, sent], element, progress)[:, kept] for sent, kept in cuts])
-
-    def _reconstruct_strip(self, skeleton: Array, element: str, progress: Callable[[float], None]) -> Array:
-        points, (height, width), image = as_seeds(skeleton, element)
-        request = _job(Operator.RECONSTRUCT, (height, width)) + _element(element)
-        request += np.vstack([points, [CLOSING, 0, 0]]).astype("<u2").tobytes()
-        lines = self._fetch(request, height * -(-width // 8), progress).reshape(height, -1)
-        return np.unpackbits(lines, axis=1, count=width, bitorder="little")[image] > 0
+        # Strips must overlap by more than the largest radius, which only a first try can show.
+        width, overlap = shape.shape[1], self._fit.max_width // 16
+        while True:
+            parts, needed = [], 0
+            with self._progress() as progress:
+                for sent, kept in strips(width, self._fit.max_width, overlap):
+                    strip = self._skeleton_strip(shape[:, sent], element, _strip_share(progress, sent, kept, width))
+                    parts.append(strip[:, kept])
+                    needed = max(needed, int(strip.max()) + 1)
+            if len(parts) == 1 or needed <= overlap:
+                return np.hstack(parts)
+            overlap = needed
 
     def _reconstruct(self, skeleton: Array, element: str) -> Array:
         self._require(self._fit.max_radius, "skeleton core")
-        radius, limit = max(0, int(skeleton.max()) - 1), self._fit.max_width
-        if radius > self._fit.max_radius:
+        if int(skeleton.max()) - 1 > self._fit.max_radius:
             raise self._too_large()
-        if as_seeds(skeleton, element)[1][1] > limit:
-            limit -= 2 * radius  # room for the discs that stick out of a strip
-        cuts = strips(skeleton.shape[1], limit, radius)
+        points, (height, width), image = as_seeds(skeleton, element)
+        shape, total = np.zeros((height, width), bool), len(points)
+        # The shape is a union, so a frame wider than the lines can go as several, each of the discs that it holds.
         with self._progress() as progress:
-            return np.hstack(
-                [self._reconstruct_strip(skeleton[:, sent], element, progress)[:, kept] for sent, kept in cuts]
-            )
+            while len(points):
+                across = points[:, 2] * (element != "vline")
+                left = int((points[:, 0] - across).min())
+                columns = min(self._fit.max_width, width - left)
+                held = points[:, 0] + across < left + columns
+                if not held.any():
+                    raise self._too_large()
+                request = _job(Operator.RECONSTRUCT, (height, columns)) + _element(element)
+                request += np.vstack([points[held] - (left, 0, 0), [CLOSING, 0, 0]]).astype("<u2").tobytes()
+                share = _share(progress, 1 - len(points) / total, held.sum() / total)
+                lines = self._fetch(request, height * -(-columns // 8), share).reshape(height, -1)
+                shape[:, left : left + columns] |= np.unpackbits(lines, axis=1, count=columns, bitorder="little") > 0
+                points = points[~held]
+        return shape[image]
 
     def _ray_core(self, image: Array, fan: Fan, rule: Rule, product: str, size: int) -> Array:
         self._require(self._fit.tile, "ray core")
-        self._require_depth(8 * image.itemsize)
+        self._require_depth(8 * image.itemsize, "save the image with that many")
         fan, part = fan.cropped(self._fit.tile, f"the {self._name} board")
         settings = encode(RAY_SETTINGS, {**ray_settings(fan, rule), "product": RAY_PRODUCTS.index(product)})
         with self._progress() as progress:
@@ -221,3 +236,7 @@ def _is_closed(points: bytearray) -> bool:
 def _share(progress: Callable[[float], None], start: float, size: float) -> Callable[[float], None]:
     """The progress of a part of a job."""
     return lambda done: progress(start + size * done)
+
+
+def _strip_share(progress: Callable[[float], None], sent: slice, kept: slice, width: int) -> Callable[[float], None]:
+    return _share(progress, (sent.start + kept.start) / width, (kept.stop - kept.start) / width)

@@ -7,7 +7,7 @@ from typing import Any
 from ninepix.firmware.fit import Fit
 from ninepix.firmware.protocol import ABSENT, BORDERS, FILTERS, OUTPUTS, RAW, chain_settings, encode
 from ninepix.golden.errors import NinepixError
-from ninepix.golden.steps import Border, Invert, Lookup, Morphology, Step, Threshold, is_raw, unrolled
+from ninepix.golden.steps import DIFFERENCES, Border, Invert, Lookup, Morphology, Step, Threshold, is_raw, unrolled
 
 
 @dataclass
@@ -76,10 +76,10 @@ def plan(steps: Sequence[Step], fit: Fit, border: Border) -> list[Pass]:
         """Plan steps on result number `source`, and return the number of their result."""
         current = None
         for step in unrolled(steps):
-            if isinstance(step, Morphology) and step.operator in _DIFFERENCES:
+            if isinstance(step, Morphology) and step.operator in DIFFERENCES:
                 sides = [
                     [Morphology(name, step.element, step.repeats)] if name else []
-                    for name in _DIFFERENCES[step.operator]
+                    for name in DIFFERENCES[step.operator]
                 ]
                 passes.append(current := Pass(tuple(extend(side, source) for side in sides)))
             elif not (current and current.add(step, fit, border)):
@@ -93,9 +93,6 @@ def plan(steps: Sequence[Step], fit: Fit, border: Border) -> list[Pass]:
 
     extend(steps, 0)
     return passes
-
-
-_DIFFERENCES = {"gradient": ("dilate", "erode"), "tophat": ("", "open"), "blackhat": ("close", "")}
 
 
 def strips(width: int, max_width: int, reach: int) -> Iterator[tuple[slice, slice]]:

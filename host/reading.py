@@ -62,7 +62,7 @@ def read_image(path: str | PathLike[str], *, page: int | None = None, background
     Colour becomes BT.601 luma. What is transparent is laid over `background`, a grey from 0 to 255. `page` counts
     from 1, and is needed for a file that has several.
     """
-    require_range("the background", background, 0, 255)
+    background = require_range("the background", background, 0, 255)
     decoded = _decoded(Path(path), page)
     top = 255 if decoded.top <= 255 else 65535
     samples = rescale(np.atleast_3d(decoded.samples), decoded.top, top)

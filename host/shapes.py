@@ -73,9 +73,9 @@ def prune(shape: ArrayLike, branch: int, blob: int, *, cascade: bool = False) ->
 
     What was already cut from a branch counts toward its size, unless `cascade`. This runs on the host.
     """
-    require_range("the branch size (--branch)", branch, 1, MAX_PIXELS)
-    require_choice("blob size (--blob)", blob, (1, 4, 6))
+    branch = require_range("the branch size (--branch)", branch, 1, MAX_PIXELS)
+    blob = require_choice("blob size (--blob)", blob, (1, 4, 6))
     mask = as_shape(shape)
     from .branches import without_branches
 
-    return without_branches(mask, int(branch), int(blob), bool(cascade))
+    return without_branches(mask, branch, blob, bool(cascade))

@@ -12,8 +12,7 @@ from ninepix.golden.pixels import MAX_SIDE, Array
 from ninepix.golden.polar import Fan
 from ninepix.golden.radial import Rule
 from ninepix.golden.skeletons import MAX_RADIUS, as_seeds
-from ninepix.golden.steps import Border, Step, Thin, Threshold, unrolled
-from ninepix.hdl.core import check_geometry
+from ninepix.golden.steps import Border, Morphology, Step, Thin, Threshold, unrolled
 from ninepix.hdl.pipeline import Pipeline
 from ninepix.hdl.radial import TILES, Rays
 from ninepix.hdl.skeleton import Reconstruction, Skeleton
@@ -29,8 +28,16 @@ _STEPS_A_CORE = 32
 
 
 def _batches(steps: Sequence[Step]) -> Iterator[Sequence[Step]]:
-    single = unrolled(steps)
-    return (single[start : start + _STEPS_A_CORE] for start in range(0, len(single), _STEPS_A_CORE))
+    batch: list[Step] = []
+    size = 0
+    for step in unrolled(steps):
+        weight = step.repeats if isinstance(step, Morphology) else 1  # a difference cannot be split
+        if batch and size + weight > _STEPS_A_CORE:
+            yield batch
+            batch, size = [], 0
+        batch.append(step)
+        size += weight
+    yield batch
 
 
 class Simulator(Target):
@@ -40,7 +47,6 @@ class Simulator(Target):
 
     def __init__(self, lanes: int = 1, vcd: Path | None = None, progress: bool = False) -> None:
         super().__init__(progress)
-        check_geometry(lanes, MAX_SIDE)
         self._lanes, self._vcd = lanes, vcd
         self._models: dict[Hashable, tuple[wiring.Component, NativeModel]] = {}
         self.clocks = 0

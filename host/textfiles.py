@@ -1,6 +1,7 @@
 """Pipelines that refer to files: `@FILE` stands for the steps written there, and `lut:FILE` for a table."""
 
 import codecs
+import os
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -44,9 +45,12 @@ def load_steps(steps: Steps, folder: Path | None = None) -> tuple[Step, ...]:
             return tuple(step for item in steps for step in load_steps(item, folder))
         return parse(steps)
     whole = re.fullmatch(r"(?:@|lut:)(.+)", steps)  # may be one file name with spaces in it
+    words = [steps] if whole and os.path.isfile(whole[1]) else re.findall(r'(?:"[^"]*"|\S)+', steps)
     loaded: list[Step] = []
-    for word in [steps] if whole and Path(whole[1]).is_file() else steps.split():
-        if word.startswith("@") and folder is None:
+    for word in (word.replace('"', "") for word in words):
+        if word.startswith("@"):
+            if folder is not None:
+                raise UsageError(f"a file of steps cannot name another, as it does with {word}; copy those steps in")
             loaded += load_steps(_text(Path(word[1:])), Path(word[1:]).parent)
         elif word.startswith("lut:"):
             loaded.append(_lookup((folder or Path()) / word.removeprefix("lut:")))

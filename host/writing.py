@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from PIL import Image
 
 from ninepix.golden.errors import NinepixError, UsageError
-from ninepix.golden.pixels import Array, as_image
+from ninepix.golden.pixels import as_image, top_of
 
 # For each ending: Pillow's name for the format, and the most bits that it holds.
 _FORMATS = {
@@ -32,16 +32,24 @@ _OPTIONS: dict[str, dict[str, object]] = {"WEBP": {"lossless": True}, "TIFF": {"
 
 def check_writable(path: Path) -> Path:
     """Refuse, before the job starts, a file that could not be written after it."""
-    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+    if os.path.isdir(path):
         raise NinepixError(f"cannot write {path}: it is a folder; name a file")
-    if not os.path.isdir(path.parent):  # noqa: PTH112
+    if not os.path.isdir(path.parent):
         raise NinepixError(f"cannot write {path}: there is no folder {path.parent}; make it first")
     if not os.access(path.parent, os.W_OK):
         raise NinepixError(f"cannot write {path}: no permission; choose another folder")
     return path
 
 
+def is_image_name(path: Path) -> bool:
+    return path.suffix.lower() in (*_FORMATS, ".jpg", ".jpeg")
+
+
 def check_format(path: Path, bits: int = 1) -> Path:
+    return check_writable(check_ending(path, bits))
+
+
+def check_ending(path: Path, bits: int) -> Path:
     """Refuse a name whose format would not keep values of so many bits."""
     suffix = path.suffix.lower()
     choices = ", ".join(name for name, (_, most) in _FORMATS.items() if most >= bits)
@@ -50,9 +58,9 @@ def check_format(path: Path, bits: int = 1) -> Path:
     if suffix not in _FORMATS:
         raise UsageError(f"cannot write {path}: its ending names no image format; use {choices}")
     if bits > _FORMATS[suffix][1]:
-        values = "signed responses" if bits > 16 else "grey values" if bits <= 8 else "values above 255"
+        values = "signed responses" if bits > 16 else "grey values" if bits <= 8 else "16-bit values"
         raise UsageError(f"cannot write {path}: {suffix} does not hold {values}; use {choices}")
-    return check_writable(path)
+    return path
 
 
 def make_folder(path: Path) -> Path:
@@ -81,29 +89,37 @@ def atomic(path: Path) -> Iterator[Path]:
             partial.unlink()
 
 
-def save_picture(path: Path, picture: Image.Image) -> None:
+def _save(picture: Image.Image, partial: Path, path: Path) -> None:
     name = _FORMATS[path.suffix.lower()][0]
+    try:
+        picture.save(partial, name, **_OPTIONS.get(name, {}))
+    except ValueError as error:  # such as WebP's limit on the size
+        raise NinepixError(f"cannot write {path}: {error}; use .png") from None
+
+
+def save_picture(path: Path, picture: Image.Image) -> None:
     with atomic(path) as partial:
-        try:
-            picture.save(partial, name, **_OPTIONS.get(name, {}))
-        except ValueError as error:  # such as WebP's limit on the size
-            raise NinepixError(f"cannot write {path}: {error}; use .png") from None
+        _save(picture, partial, path)
 
 
-def _bits(array: Array) -> int:
-    if array.dtype == np.uint8:
-        return 8 if ((array > 0) & (array < 255)).any() else 1
-    return 16 if array.dtype == np.uint16 else 32
+@contextmanager
+def staged_image(path: Path, image: ArrayLike) -> Iterator[None]:
+    """Write an image, which appears only if the block ends well too."""
+    array, bits, suffix = np.asarray(image), 32, path.suffix.lower()
+    if not (array.ndim == 3 and array.dtype == np.int32):
+        array, bits = as_image(array)
+        if suffix == ".pbm" and np.isin(array, (0, top_of(bits))).all():
+            array, bits = array > 0, 1
+    with atomic(check_format(path, bits)) as partial:
+        if suffix == ".npy":
+            with partial.open("wb") as file:
+                np.save(file, array)
+        else:
+            _save(Image.fromarray(array), partial, path)
+        yield
 
 
 def write_image(path: str | PathLike[str], image: ArrayLike) -> None:
     """Save an array in the format that the name ends with. True becomes 255. Raw responses go to `.npy` only."""
-    path, array = Path(path), np.asarray(image)
-    if not (array.ndim == 3 and array.dtype == np.int32):
-        array, _ = as_image(array)
-    suffix = check_format(path, _bits(array)).suffix.lower()
-    if suffix == ".npy":
-        with atomic(path) as partial, partial.open("wb") as file:
-            np.save(file, array)
-    else:
-        save_picture(path, Image.fromarray(array > 0 if suffix == ".pbm" else array))
+    with staged_image(Path(path), image):
+        pass

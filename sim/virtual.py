@@ -14,7 +14,8 @@ from typing import Self
 
 import serial
 
-from ninepix.boards.catalogue import BOARDS, DEFAULT_BAUD, Board, board_named
+from ninepix.boards.catalogue import BOARDS, Board, board_named
+from ninepix.firmware.protocol import DEFAULT_BAUD
 
 from .verilator import TOP, build, verilog_of
 

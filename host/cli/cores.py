@@ -6,20 +6,14 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from ninepix.golden.steps import BORDER_MODES
-
 from .. import cores
 from ..writing import atomic, check_writable
 from .commands import argument, command
-from .options import print_table
+from .options import BORDER, LANES, given, print_table
 
-# Only what is given is passed on, so that each default stands once, with its core.
 _OPTIONS: dict[str, dict[str, Any]] = {
-    "lanes": {"type": int, "metavar": "N", "help": "pixels a clock: 1, 2, 4, 8 or 16 (default 1)"},
     "depth": {"type": int, "metavar": "BITS", "help": "1 to 16 (default 8)"},
     "max_width": {"type": int, "metavar": "W", "help": "the longest line (default 1920)"},
-    "border": {"choices": BORDER_MODES, "help": "(default replicate)"},
-    "border_value": {"type": int, "metavar": "V", "help": "for the constant border (default 0)"},
     "form": {"metavar": "FORM", "help": "of the edge masks: auto, factored, columns, reuse, both or direct"},
     "whole_beats": {"action": "store_true", "help": "a smaller core, for widths that the lanes divide"},
     "max_radius": {"type": int, "metavar": "N", "help": "of skeleton and reconstruct (default 509)"},
@@ -27,12 +21,14 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 }
 _CORE = (
     argument("steps", nargs="+", metavar="STEP", help="as for run; or skeleton[:E], reconstruct[:E] or rays alone"),
+    LANES,
+    *BORDER,
     *(argument(f"--{name.replace('_', '-')}", default=SUPPRESS, **details) for name, details in _OPTIONS.items()),
 )
 
 
 def _given(options: Namespace) -> dict[str, Any]:
-    return {name: value for name, value in vars(options).items() if name in _OPTIONS}
+    return given(options, "lanes", "border", "border_value", *_OPTIONS)
 
 
 @command(

@@ -1,13 +1,13 @@
 """The commands about boards."""
 
-from argparse import Namespace
+from argparse import SUPPRESS, Namespace
 from contextlib import suppress
 from pathlib import Path
 
 from .commands import argument, command
-from .options import on, print_table, target_of
+from .options import given, on, print_table, target_of
 
-_BAUD = argument("--baud", type=int, default=3_000_000, metavar="N", help="the line's rate (default 3000000)")
+_BAUD = argument("--baud", type=int, default=SUPPRESS, metavar="N", help="the line's rate (default 3 million)")
 
 
 @command("boards")
@@ -34,13 +34,13 @@ def build(options: Namespace) -> None:
     """Build the firmware for a board. One build runs any pipeline."""
     from ninepix.boards import build
 
-    made = build(options.board, options.out or Path("build", options.board), baud=options.baud, program=options.program)
+    made = build(options.board, options.out or Path("build", options.board), **given(options, "baud", "program"))
     if made.cost is None:
         print(f"wrote a Vivado project, not built here; in {made.product.parent}, run: sh {made.product.name}")
         return
     print_table(
         {
-            "bitstream": f"{made.product}, for {options.baud} baud{', loaded' * options.program}",
+            "bitstream": f"{made.product}, for {made.baud} baud{', loaded' * options.program}",
             **made.cost.summary(),
             "clock needed": f"{made.clock / 1e6:g} MHz: met",
         }
@@ -59,7 +59,7 @@ def virtual_board(options: Namespace) -> None:
     """
     from ninepix.sim.virtual import EVERYTHING, VirtualBoard
 
-    with VirtualBoard(options.board or EVERYTHING, options.baud) as board, suppress(KeyboardInterrupt):
+    with VirtualBoard(options.board or EVERYTHING, **given(options, "baud")) as board, suppress(KeyboardInterrupt):
         print(board.port, flush=True)
         board.wait()
 

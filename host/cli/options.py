@@ -1,8 +1,10 @@
 """Arguments that several commands share, and what they mean."""
 
-from argparse import Namespace
-from collections.abc import Mapping
+import os
+from argparse import SUPPRESS, Namespace
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from PIL import Image
 
@@ -14,13 +16,14 @@ from ..api import connect
 from ..reading import read_image
 from ..sheet import overlay
 from ..target import Target
-from ..writing import check_format, save_picture, write_image
+from ..writing import check_format, check_writable, save_picture, staged_image
 from .commands import Argument, argument
 
-LANES = argument("--lanes", type=int, default=1, choices=(1, 2, 4, 8, 16), metavar="N", help="pixels a clock: 1 to 16")
+# These are passed on only if they are given, so that each default stands once, in the API.
+LANES = argument("--lanes", type=int, default=SUPPRESS, metavar="N", help="pixels a clock: 1 (default), 2, 4, 8 or 16")
 BORDER = (
-    argument("--border", default="replicate", choices=BORDER_MODES, help="what masks see outside the image"),
-    argument("--border-value", type=int, default=0, metavar="V", help="for the constant border (default 0)"),
+    argument("--border", default=SUPPRESS, choices=BORDER_MODES, help="outside the image (default replicate)"),
+    argument("--border-value", type=int, default=SUPPRESS, metavar="V", help="for the constant border (default 0)"),
 )
 OVERLAY = argument("--overlay", type=Path, metavar="FILE", help="also draw the result on the input, in red")
 READING = (
@@ -45,21 +48,29 @@ def target_of(options: Namespace) -> Target:
     return connect(options.on, baud=options.baud, progress=True)
 
 
+def given(options: Namespace, *names: str) -> dict[str, Any]:
+    return {name: value for name, value in vars(options).items() if name in names}
+
+
+def check_extra(option: str, extra: Path, others: Iterable[Path]) -> None:
+    """A side product must not take the place of an input or a result."""
+    if os.path.realpath(extra) in map(os.path.realpath, others):
+        raise UsageError(f"{option} would replace {extra}; give it a name of its own")
+
+
 def check_outputs(options: Namespace) -> None:
     """Before the job: the binary result and the overlay can both be written."""
     check_format(options.output)
     if options.overlay:
-        check_format(options.overlay, 8)
-        if options.overlay.suffix.lower() in (".npy", ".pgm") or options.overlay.resolve() == options.output.resolve():
-            raise UsageError(
-                f"the overlay is a colour picture of its own, so it cannot be {options.overlay}; use a .png"
-            )
+        if options.overlay.suffix.lower() not in (".png", ".tif", ".tiff", ".bmp", ".gif", ".pcx", ".webp"):
+            raise UsageError(f"the overlay is a colour picture, which {options.overlay} cannot hold; use .png")
+        check_extra("--overlay", check_writable(options.overlay), [options.input, options.output])
 
 
 def write_outputs(options: Namespace, result: Array, picture: Array, marks: Array) -> None:
-    write_image(options.output, result)
-    if options.overlay:
-        save_picture(options.overlay, Image.fromarray(overlay(picture, marks)))
+    with staged_image(options.output, result):
+        if options.overlay:
+            save_picture(options.overlay, Image.fromarray(overlay(picture, marks)))
 
 
 def print_table(rows: Mapping[str, object]) -> None:

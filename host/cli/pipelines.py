@@ -1,6 +1,7 @@
 """The command that sends images through a pipeline."""
 
 import logging
+import os
 from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,19 +10,15 @@ from tqdm import tqdm
 
 from ninepix.golden.errors import NinepixError, UsageError
 from ninepix.golden.pixels import MAX_DEPTH, top_of
-from ninepix.golden.steps import Border, Step, check_pipeline, is_raw
+from ninepix.golden.steps import Border, Edges, Step, check_pipeline, is_raw
 
 from ..api import connect
 from ..reading import rescale
 from ..target import Target
 from ..textfiles import load_steps
-from ..writing import check_format, make_folder, write_image
+from ..writing import check_ending, check_format, make_folder, write_image
 from .commands import argument, command
-from .options import BORDER, LANES, READING, image_of, on
-
-
-def _is_folder(word: str) -> bool:
-    return word.endswith("/") or Path(word).is_dir()
+from .options import BORDER, LANES, READING, check_extra, given, image_of, on
 
 
 def _names_step(word: str) -> bool:
@@ -35,14 +32,27 @@ def _run_one(target: Target, source: Path, result: Path, steps: Sequence[Step], 
     image = image_of(options, source)
     stored = 8 * image.itemsize
     depth = options.depth or stored
-    check_format(result, 32 if is_raw(steps[-1]) else 16 if depth > 8 else 1)
+    last = steps[-1]
+    check_format(result, 32 if is_raw(last) else 16 if depth > 8 and result.suffix.lower() != ".pbm" else 1)
     pixels = rescale(image, top_of(stored), top_of(depth))
-    pixels = target.run(
-        pixels, steps, border=options.border, border_value=options.border_value, depth=depth, verify=options.verify
-    )
-    write_image(result, pixels if is_raw(steps[-1]) else rescale(pixels, top_of(depth), 255 if depth <= 8 else 65535))
+    pixels = target.run(pixels, steps, depth=depth, **given(options, "border", "border_value", "verify"))
+    if not (isinstance(last, Edges) and last.output in ("raw", "direction")):  # those are numbers, not brightness
+        pixels = rescale(pixels, top_of(depth), 255 if depth <= 8 else 65535)
+    write_image(result, pixels)
     verified = "; matches the golden model" if options.verify else ""
     tqdm.write(f"{result}: {image.shape[1]}x{image.shape[0]}, {target.summary}{verified}")
+
+
+def _output_folder(words: Sequence[str]) -> int | None:
+    """Which word, if any, is the folder for the results."""
+    for index, word in enumerate(words[1:-1], 1):
+        if word.endswith("/") or (os.path.isdir(word) and (index == 1 or not _names_step(word))):
+            return index
+        if os.path.isdir(word) and all(map(os.path.isfile, words[:index])):
+            raise UsageError(
+                f"{word} is both a folder and a step; write {word}/ for the folder, or quote all the steps as one"
+            )
+    return None
 
 
 def _results_in(folder: Path, sources: Sequence[Path], suffix: str) -> list[Path]:
@@ -85,26 +95,31 @@ def run(options: Namespace) -> None:
     ELEMENT is square, cross, hline, vline, pyramid, or nine weights such as x,0,x,0,5,0,x,0,x.
     """
     words = options.words
-    folders = (i for i, word in enumerate(words) if i and _is_folder(word) and (i == 1 or not _names_step(word)))
-    folder = next(folders, None)
+    folder = _output_folder(words)
     count = folder or 1
     if len(words) < count + 2:
         raise UsageError("run takes an input, an output and at least one step; see ninepix run --help")
-    if Path(words[count + 1]).is_file() and not _names_step(words[count + 1]):
+    if os.path.isfile(words[count + 1]) and not _names_step(words[count + 1]):
         raise UsageError(f"{words[count + 1]} is a file, not a step; for many inputs, name the output folder with a /")
     steps, sources = load_steps(words[count + 1 :]), [Path(word) for word in words[:count]]
-    check_pipeline(
-        steps, MAX_DEPTH if options.depth is None else options.depth, Border(options.border, options.border_value)
+    depth, raw = MAX_DEPTH if options.depth is None else options.depth, bool(steps) and is_raw(steps[-1])
+    check_pipeline(steps, depth, Border())
+    if options.format and not folder:
+        raise UsageError("--format is for a folder of results; a single output's own name gives its format")
+    results = (
+        _results_in(Path(words[count]), sources, options.format or ("npy" if raw else "png"))
+        if folder
+        else [Path(words[1])]
     )
+    check_ending(results[0], 32 if raw else 1)
+    if options.vcd:
+        check_extra("--vcd", options.vcd, [*sources, *results])
     if folder:
-        results = _results_in(Path(words[folder]), sources, options.format or ("npy" if is_raw(steps[-1]) else "png"))
         make_folder(Path(words[folder]))
-    else:
-        results = [Path(words[1])]
-    check_format(results[0], 32 if is_raw(steps[-1]) else 1)
+    check_format(results[0])
 
     failures = 0
-    with connect(options.on, lanes=options.lanes, baud=options.baud, vcd=options.vcd, progress=True) as target:
+    with connect(options.on, progress=True, **given(options, "lanes", "baud", "vcd")) as target:
         for source, result in zip(tqdm(sources, disable=count == 1 or None, leave=False), results, strict=True):
             try:
                 _run_one(target, source, result, steps, options)

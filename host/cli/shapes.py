@@ -7,9 +7,9 @@ from ninepix.golden.pixels import Array
 from ninepix.golden.skeletons import ELEMENTS, MINIMAL
 
 from .. import codec, shapes
-from ..writing import atomic, check_format, check_writable, write_image
+from ..writing import atomic, check_format, check_writable, is_image_name, write_image
 from .commands import argument, command
-from .options import OVERLAY, READING, check_outputs, files, image_of, on, target_of, write_outputs
+from .options import OVERLAY, READING, check_extra, check_outputs, files, image_of, on, target_of, write_outputs
 
 _ELEMENT = argument("--element", default="square", choices=ELEMENTS, help="(default square)")
 _INVERT = argument("--invert", action="store_true", help="the dark part is the object")
@@ -66,8 +66,9 @@ def reconstruct(options: Namespace) -> None:
 )
 def compress(options: Namespace) -> None:
     """Store a binary image, exactly, as its skeleton."""
-    if check_writable(options.output).resolve() == options.input.resolve():
-        raise UsageError(f"the output would replace {options.input}; name a .skel file")
+    if is_image_name(check_writable(options.output)):
+        raise UsageError(f"cannot write {options.output}: the result is no image; name a .skel file")
+    check_extra("the output", options.output, [options.input])
     image = _bright(options)
     with target_of(options) as target:
         data = codec.compress(image, options.element, invert=options.invert, code=options.code, on=target)

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ninepix.golden.errors import NinepixError, OutOfRange, require_choice, require_range
+from ninepix.golden.errors import NinepixError, OutOfRange, UsageError, require_choice, require_range
 from ninepix.golden.pixels import MAX_SIDE, Array, check_size
 from ninepix.golden.skeletons import ELEMENTS
 
@@ -46,7 +46,7 @@ def compress(
     """
     require_choice("element", element, ("auto", *ELEMENTS))
     require_choice("code", code, CODES)
-    shape = as_shape(image)
+    shape, invert = as_shape(image), bool(invert)
     with opened(on) as target:
         if element != "auto":
             return _file(shape, element, invert, code, target)
@@ -70,7 +70,7 @@ class Contents:
     def image(self, planes: int | None, on: str | Target) -> Array:
         points = self.points
         if planes is not None:
-            require_range("the number of planes", planes, 1, MAX_SIDE)
+            planes = require_range("the number of planes", planes, 1, MAX_SIDE)
             points = points * (points >= min(np.unique(points[points > 0])[-planes:], default=0))
         return reconstruct(points, self.element, on=on) ^ self.dark
 
@@ -115,4 +115,6 @@ def read(data: bytes) -> Contents:
 
 def decompress(data: bytes, *, planes: int | None = None, on: str | Target = "golden") -> Array:
     """The image in a `.skel` file, True where it is bright. `planes` keeps only so many of the largest radii."""
+    if not isinstance(data, bytes | bytearray | memoryview):
+        raise UsageError("decompress takes a file's bytes, such as Path(name).read_bytes()")
     return read(bytes(data)).image(planes, on)

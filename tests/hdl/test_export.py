@@ -109,7 +109,7 @@ def test_an_export_is_reproducible_and_describes_itself(tmp_path):
     ("line", "cause"),
     [
         ("sobel --name 9lives", "cannot name a Verilog module"),
-        ("sobel --name module", "cannot name a Verilog module"),
+        ("sobel --name localparam", "cannot name a Verilog module"),
         ("thin", "thin:8"),
         ("sobel --lanes 3", "lanes"),
         ("sobel --max-width 0", "maximum width"),

@@ -123,8 +123,9 @@ def test_refusals_come_under_a_memory_cap(tmp_path, content, cause):
     assert not (tmp_path / "out.png").exists()
 
 
-def test_commands(cli):
+def test_commands(cli, refused):
     write_image("page.png", ~KEY)
+    refused("compress page.png other.png", 2, "name a .skel file")
     cli("compress page.png page.skel --element cross --invert --on sim")
     cli("decompress page.skel back.pbm --on sim")
     np.testing.assert_array_equal(read_image("back.pbm"), read_image("page.png"))

@@ -131,9 +131,15 @@ def test_the_command_and_its_overlay(cli):
         ("--branch x --blob 4", 2, "--branch"),
         ("--branch 5 --blob 5", 2, "choose from 1, 4, 6"),
         ("--branch 5 --blob 4 --overlay none/went.png", 1, "no folder"),
-        ("--branch 5 --blob 4 --overlay out.png", 2, "overlay"),
+        ("--branch 5 --blob 4 --overlay out.png", 2, "would replace out.png"),
+        ("--branch 5 --blob 4 --overlay in.png", 2, "would replace in.png"),
     ],
 )
 def test_bad_calls(refused, arguments, status, cause):
     write_image("in.png", PAPER)
     refused(f"prune in.png out.png {arguments}", status, cause)
+
+
+def test_a_failed_overlay_leaves_no_result(refused):
+    write_image("wide.png", np.ones((1, 17000), bool))
+    refused("prune wide.png out.png --branch 3 --blob 1 --overlay too-wide.webp", 1, "too-wide.webp")

@@ -221,3 +221,18 @@ def test_what_is_written_reads_back_and_a_cut_file_is_refused(tmp_path, ending):
     path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
     with pytest.raises(NinepixError, match="cannot read"):
         read_image(path)
+
+
+def test_wide_whole_numbers_read_alike_from_tiff_and_npy(path):
+    for values in (GREY, DEEP):
+        for save in (np.save, tifffile.imwrite):
+            with path.open("wb") as file:
+                save(file, values.astype(np.int32))
+            reads_as(path, values)
+
+
+def test_a_pgm_of_two_images(path):
+    path.write_bytes(b"P5 2 1 255\n\1\2P5 1 2 255\n\3\4")
+    with pytest.raises(NinepixError, match="2 pages"):
+        read_image(path)
+    reads_as(path, np.uint8([[3], [4]]), page=2)

@@ -48,7 +48,7 @@ def test_verify_gives_the_count_and_the_first_position(refused, monkeypatch):
         ("in.png out.png sobl", 2, "unknown step 'sobl'"),
         ("in.png out.png dilate:1,2", 2, "nine weights"),
         ("in.png out.png", 2, "at least one step"),
-        ("in.png out.png sobel --lanes 3", 2, "--lanes"),
+        ("in.png out.png sobel --lanes 3", 2, "number of lanes"),
         ("in.png out.png sobel --depth 0", 2, "depth"),
         ("in.png out.png sobel:raw", 2, "use .npy"),
         ("in.png out.jpg sobel", 2, "lossy"),
@@ -56,6 +56,9 @@ def test_verify_gives_the_count_and_the_first_position(refused, monkeypatch):
         ("in.png out.pbm sobel", 2, "grey values"),
         ("in.png out.png sobel --vcd w.vcd", 2, "target sim"),
         ("in.png text.png in.png sobel", 2, "output folder"),
+        ("in.png out.png sobel --vcd in.png", 2, "--vcd would replace"),
+        ("in.png out.png sobel --format tif", 2, "for a folder"),
+        ("in.png text.png new/ sobel --format jpg", 2, "lossy"),
         ("none.png out.png sobel", 1, "no such file"),
         ("text.png out.png sobel", 1, "not an image"),
         ("cut.png out.png sobel", 1, "damaged"),
@@ -109,3 +112,31 @@ def test_a_pipeline_file_typed_on_windows(cli, encoding):
     Path("my steps.txt").write_bytes("open:cross  # café\r\n\r\nsobel\r\n".encode(encoding))
     cli("run in.png out.png '@my steps.txt' invert --on golden")
     np.testing.assert_array_equal(read_image("out.png"), model(IMAGE, "open:cross sobel invert"))
+
+
+def test_a_folder_that_is_named_like_a_step_is_not_guessed_at(cli, refused):
+    Path("blur").mkdir()
+    write_image("second.png", IMAGE)
+    refused("run in.png second.png blur blur --on golden", 2, "both a folder and a step")
+    cli("run in.png second.png blur/ blur --on golden")
+    assert len(list(Path("blur").iterdir())) == 2
+
+
+def test_a_long_pipeline_in_one_argument(cli):
+    cli(f"run in.png out.png '{'dilate:cross ' * 30}' --on golden")
+    np.testing.assert_array_equal(read_image("out.png"), model(IMAGE, "dilate:cross:30"))
+
+
+def test_directions_are_not_scaled_with_the_depth(cli):
+    cli("run in.png out.png sobel:direction --depth 12 --on golden")
+    assert read_image("out.png").max() == 7
+
+
+def test_files_named_in_a_pipeline_file(cli, refused):
+    Path("steps").mkdir()
+    Path("steps/all ones.txt").write_text("1" * 512)
+    Path("steps/a.txt").write_text('lut:"all ones.txt"')
+    cli("run in.png out.pbm @steps/a.txt --depth 16 --on golden")
+    assert read_image("out.pbm").min() == 255
+    Path("steps/b.txt").write_text("@a.txt")
+    refused("run in.png out.png @steps/b.txt", 2, "cannot name another")

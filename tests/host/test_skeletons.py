@@ -65,7 +65,15 @@ def test_over_uart():
             for shape in [HORSE[::5, ::5], *awkward_shapes()[:8]]:
                 round_trip(board, shape, element)
             stray_points(board, element)
-        round_trip(board, blobs(7, 4500, fill=0.8), "square")  # in strips
+        wide = blobs(7, 4500, fill=0.8)
+        wide[3, 1500:2400] = True  # across the first cut, and longer than the first overlap
+        for element, passes in (("square", 3), ("hline", 10)):
+            round_trip(board, wide, element)
+            skeleton(wide, element, on=board)
+            assert f"{passes} passes" in board.summary
+        sticking_out = np.zeros((1, 2048), int)
+        sticking_out[0, [0, -1]] = 510
+        np.testing.assert_array_equal(reconstruct(sticking_out, "hline", on=board), reconstruct(sticking_out, "hline"))
 
         assert round_trip(board, np.ones((1019, 2), bool), "vline").max() == 510
         tall = np.ones((1021, 2), bool)
@@ -93,7 +101,7 @@ def test_values_above_255_survive(cli, name):
 @pytest.mark.parametrize("name", ["s.bmp", "s.gif", "s.pcx", "s.webp", "s.pbm"])
 def test_formats_that_would_lose_them_are_refused(refused, name):
     write_image("bar.png", np.ones((1, 700), bool))
-    refused(f"skeleton bar.png {name} --element hline", 2, "does not hold values above 255")
+    refused(f"skeleton bar.png {name} --element hline", 2, "does not hold 16-bit values")
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,56 @@
+"""Arguments as NumPy users bring them."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from frames import noise
+from skimage import data
+
+from ninepix.golden import Element, Morphology, Threshold, model
+from ninepix.host import UsageError, compress, connect, decompress, export, polar, run
+
+IMAGE = noise(9, 11)
+byte = np.uint8
+
+
+def test_numpy_numbers_do_what_plain_ones_do():
+    assert run([[7]], "invert", depth=byte(12), on="golden").tolist() == [[4088]]
+    np.testing.assert_array_equal(polar(IMAGE, byte([3, 3]), byte(100)).rays, polar(IMAGE, (3, 3), 100).rays)
+    file = compress(data.horse()[::4, ::4], "square", invert=np.True_)
+    np.testing.assert_array_equal(decompress(file, planes=byte(1)), decompress(file, planes=1))
+
+
+@pytest.mark.parametrize(
+    ("steps", "text", "options"),
+    [
+        (
+            [Threshold(byte(3)), Morphology("erode", Element(np.arange(9)), byte(2))],
+            "threshold:3 erode:0,1,2,3,4,5,6,7,8:2",
+            {},
+        ),
+        ("sobel", "sobel", {"lanes": 2, "depth": 12, "max_width": 200}),
+        ("skeleton", "skeleton", {"max_radius": 254, "max_width": 255}),
+        ("rays", "rays", {"tile": 16, "depth": 3}),
+    ],
+)
+def test_numpy_numbers_export_the_same_core(steps, text, options):
+    assert export(steps, **{name: byte(value) for name, value in options.items()}) == export(text, **options)
+
+
+def test_a_numpy_border_value():
+    assert export("blur", border="constant", border_value=byte(200)) == export(
+        "blur", border="constant", border_value=200
+    )
+
+
+def test_names_stand_for_borders_and_elements():
+    expected = run(IMAGE, "dilate:cross sobel", border="mirror", on="golden")
+    np.testing.assert_array_equal(model(IMAGE, [Morphology("dilate", "cross"), "sobel"], border="mirror"), expected)
+
+
+def test_wrong_calls():
+    with pytest.raises(UsageError, match="read_bytes"):
+        decompress(Path("page.skel"))
+    with connect("golden") as target, pytest.raises(UsageError, match="give them to connect"):
+        run(IMAGE, "sobel", on=target, lanes=4)
