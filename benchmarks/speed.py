@@ -53,8 +53,8 @@ def _plot(cpu: dict[str, float]) -> None:
     left.set(title="Four-direction Sobel", xlabel="lanes", ylabel="Mpixel/s")
     left.set_xticks(list(hardware.LANES), [str(count) for count in hardware.LANES])
     left.minorticks_off()
-    left.set_yticks([50, 100, 200, 500, 1000, 2000], ["50", "100", "200", "500", "1000", "2000"])
-    left.legend()
+    left.set_yticks([20, 50, 100, 200, 500, 1000, 2000], ["20", "50", "100", "200", "500", "1000", "2000"])
+    left.legend(loc="lower right", bbox_to_anchor=(1, 0.08))
     cells = {(str(row[0]).strip("`"), row[1]): float(str(row[2])) for row in hardware.forms()[1:]}
     names = list(EDGE_MASKS)
     for shift, form in ((-0.2, "direct"), (0.2, "factored")):
@@ -62,6 +62,7 @@ def _plot(cpu: dict[str, float]) -> None:
     right.set(title="Logic cells on an iCE40 HX8K")
     right.set_xticks(range(4), names)
     right.legend()
+    right.margins(y=0.1)
     figure.savefig(DOCS / "images" / "performance.png", dpi=90)
 
 
