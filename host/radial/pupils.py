@@ -60,12 +60,25 @@ def _unwarped(guess: Ellipse, points: Array) -> Array:
     return complex(guess.x, guess.y) + stretched * np.exp(1j * np.radians(guess.angle))
 
 
+def _without_glints(image: Array) -> Array:
+    """Small, very bright spots, filled from the nearest pixels around them. An edge then runs on beneath a glint."""
+    side = min(image.shape)
+    smooth = ndimage.gaussian_filter(image, max(0.7, side / 250))
+    low, high = np.quantile(smooth, [0.01, 0.75])
+    glints = smooth - ndimage.grey_opening(smooth, max(3, side // 8)) > 0.8 * max(high - low, 1.0)
+    glints = ndimage.maximum_filter(glints, 2 * max(1, round(side / 100)) + 1)
+    if glints.all():
+        return image
+    nearest = ndimage.distance_transform_edt(glints, return_distances=False, return_indices=True)
+    return np.where(glints, smooth[tuple(nearest)], image)
+
+
 class Eye:
     """An image, ready to be searched at any scale."""
 
     def __init__(self, image: Array, target: Target) -> None:
         self._target, self._shape = target, image.shape
-        self._pyramid = [image.astype(np.float32)]
+        self._pyramid = [_without_glints(image.astype(np.float32))]
         while min(self._pyramid[-1].shape) >= 2 * _VIEW:
             height, width = (side & ~1 for side in self._pyramid[-1].shape)
             self._pyramid.append(block_reduce(self._pyramid[-1][:height, :width], 2, np.mean))
@@ -88,7 +101,7 @@ class Eye:
         view = ndimage.map_coordinates(image, [places.imag, places.real], order=1, mode="nearest")
         smooth = ndimage.gaussian_filter(view, 1)
         noise = np.median(abs(smooth - ndimage.gaussian_filter(view, 3))[_MIDDLE])
-        # The closing takes lashes away, and the opening glints.
+        # The closing takes lashes away, and the opening fainter reflections.
         clean = ndimage.grey_opening(ndimage.grey_closing(smooth, 3), footprint=disk(_SIZE // 2))
         level = np.median(clean[_MIDDLE])
         tile = np.rint(200 * (clean - level) + 40).clip(0, 255).astype(np.uint8)
