@@ -105,7 +105,7 @@ def build(
 
     def make(folder: Path) -> None:
         _log.info("compiling the Verilog; the result is kept for next time")
-        work = folder / "work"
+        work = folder / "sources"
         work.mkdir()
         for name, text in sources.items():
             (work / name).write_text(text)

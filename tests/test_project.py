@@ -108,7 +108,7 @@ def test_two_commands_share_one_build(own_cache):
 def test_a_command_killed_in_mid_build_leaves_the_cache_usable(own_cache):
     cache, start, finish = own_cache
     victim = start("a.png")
-    while not list(cache.glob("model-*.partial/work/all.cc")):
+    while not list(cache.glob("model-*.partial/sources/all.cc")):
         assert victim.poll() is None
         time.sleep(0.005)
     os.killpg(victim.pid, signal.SIGKILL)
