@@ -9,7 +9,7 @@ from ninepix.golden.masks import EDGE_MASKS
 from ninepix.hdl.kernel import Kernel, Window, beside, unregistered
 from ninepix.hdl.kernels.adders import fit
 from ninepix.hdl.kernels.edges import magnitude, ranked, winner
-from ninepix.hdl.kernels.linear import Bank, bank, both_operators
+from ninepix.hdl.kernels.linear import bank, both_operators
 from ninepix.hdl.kernels.select import clamp
 from ninepix.hdl.kernels.smoothing import MEDIAN, blur
 from ninepix.hdl.stage import Stage
@@ -23,10 +23,6 @@ def _chosen(choice: Value, options: dict[str, Value]) -> Value:
     for name in list(options)[1:]:
         result = Mux(choice == FILTERS.index(name), options[name], result)
     return result
-
-
-def _responses(network: Bank, window: Window, stage: Stage) -> list[Value]:
-    return network.row.build([*window.left, *window.centre, *window.right], DEPTH, stage)
 
 
 def _finish(responses: list[Value], output: Value, stage: Stage) -> Value:
@@ -49,13 +45,13 @@ def selectable(names: Sequence[str], choice: Value, output: Value) -> Kernel:
 
     def four(window: Window, stage: Stage) -> Value:
         banks = [both_operators(), *[bank(EDGE_MASKS["scharr"], "factored")] * ("scharr" in names)]
-        both, *scharr = stage.parallel(*(partial(_responses, each, window) for each in banks))
+        both, *scharr = stage.parallel(*(partial(each.responses, window, depth=DEPTH) for each in banks))
         options = dict(zip(("sobel", "prewitt", "scharr"), [both[:4], both[4:], *scharr], strict=False))
         responses = [_chosen(choice, {name: each[k] for name, each in options.items()}) for k in range(4)]
         return _finish(stage(responses), output, stage)
 
     def eight(window: Window, stage: Stage) -> Value:
-        return _finish(_responses(bank(EDGE_MASKS["kirsch"], "factored"), window, stage), output, stage)
+        return _finish(bank(EDGE_MASKS["kirsch"], "factored").responses(window, stage, DEPTH), output, stage)
 
     kernels = {
         "sobel": Kernel(four, unregistered),

@@ -5,16 +5,23 @@ from amaranth.hdl import Module, Signal
 from ninepix.hdl.skeleton import Reconstruction, Skeleton
 from ninepix.hdl.sweep import CLOSING, POINT
 
-from .operator import ByteOperator, gather, load, scatter
+from .operator import ByteOperator, Loader, gather, load, scatter
 from .protocol import SKELETON_SETTINGS, size_of
 
 
-class FindSkeleton(ByteOperator):
-    def elaborate(self, platform: object) -> Module:
+class _SweepOperator(ByteOperator):
+    def _begin(self, kind: type[Skeleton | Reconstruction]) -> tuple[Module, Loader, Skeleton | Reconstruction]:
+        """Take the element off the stream, and add a core for it."""
         m, fit = Module(), self._fit
         loader = load(m, self.i, SKELETON_SETTINGS)
-        core = Skeleton(loader.record.element[:2], max_width=fit.max_width, max_radius=fit.max_radius)
+        core = kind(loader.record.element[:2], max_width=fit.max_width, max_radius=fit.max_radius)
         self._start(m, core)
+        return m, loader, core
+
+
+class FindSkeleton(_SweepOperator):
+    def elaborate(self, platform: object) -> Module:
+        m, loader, core = self._begin(Skeleton)
         m.d.comb += [
             core.i.payload.pixels.eq(scatter(m, loader.o, core.i, loader.o.payload, 1)),
             self.o.payload.eq(scatter(m, core.o, self.o, core.o.payload.point.as_value())),
@@ -23,14 +30,11 @@ class FindSkeleton(ByteOperator):
         return m
 
 
-class Reconstruct(ByteOperator):
+class Reconstruct(_SweepOperator):
     """Each line that comes out is padded to whole bytes. The pixels that go to `FindSkeleton` are not."""
 
     def elaborate(self, platform: object) -> Module:
-        m, fit = Module(), self._fit
-        loader = load(m, self.i, SKELETON_SETTINGS)
-        core = Reconstruction(loader.record.element[:2], max_width=fit.max_width, max_radius=fit.max_radius)
-        self._start(m, core)
+        m, loader, core = self._begin(Reconstruction)
         m.d.comb += [
             core.i.payload.point.eq(gather(m, loader.o, core.i, size_of(POINT))),
             core.i.payload.last.eq(core.i.payload.point.x == CLOSING),

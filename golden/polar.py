@@ -48,15 +48,20 @@ class Fan:
         down = (2 * rings * end + self.radius) // (2 * self.radius)
         return np.where(quadrant % 3, down - rings, rings - down), np.where(quadrant < 2, down, -down)
 
+    def samples(self, rays: Array) -> tuple[Array, Array]:
+        """For the given rays: the raster index of each sample, and whether it is inside the image."""
+        height, width = self.shape
+        dx, dy = self.offsets(rays[:, None], np.arange(self.radius + 1, dtype=np.int32))
+        x, y = dx + self.center[0], dy + self.center[1]
+        inside = (x >= 0) & (x < width) & (y >= 0) & (y < height)
+        return (y * width + x) * inside, inside
+
     def bands(self) -> Iterator[tuple[slice, Array, Array]]:
-        """A few rays at a time: which, the raster index of each sample, and whether it is inside the image."""
-        (count, length), (height, width) = self.size, self.shape
+        """A few rays at a time: which, and their `samples`."""
+        count, length = self.size
         for start in range(0, count, step := max(1, _BAND // length)):
             rays = np.arange(start, min(start + step, count), dtype=np.int32)
-            dx, dy = self.offsets(rays[:, None], np.arange(length, dtype=np.int32))
-            x, y = dx + self.center[0], dy + self.center[1]
-            inside = (x >= 0) & (x < width) & (y >= 0) & (y < height)
-            yield slice(start, start + len(rays)), (y * width + x) * inside, inside
+            yield slice(start, start + len(rays)), *self.samples(rays)
 
     def cropped(self, tile: int, holder: str) -> tuple["Fan", tuple[slice, slice]]:
         """The same rays through only the part of the image that they can reach, which must fit the holder's tile."""

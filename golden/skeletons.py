@@ -76,7 +76,7 @@ def by_pyramid_dilation(skeleton: Array, name: str) -> Array:
 
 
 def reconstruct(skeleton: Array, name: str) -> Array:
-    """The same in linear time: the slopes spread along the rows, and then down and up the columns."""
+    """The same in linear time: the slopes spread down and up the columns, and then along the rows."""
     footprint, image = _footprint(name), skeleton.astype(np.int32)
     if footprint[0, 1]:
         for rows in (image, image[::-1]):

@@ -8,6 +8,11 @@ Table = tuple[int, ...]
 ENTRIES = 512
 
 
+def as_bits(entries: Sequence[int]) -> int:
+    """Entries as one number, the first in the lowest bit."""
+    return sum(entry << index for index, entry in enumerate(entries))
+
+
 def crossings(ring: Sequence[int]) -> int:
     """The changes from 0 to 1 in a walk around a pixel."""
     return sum(ring[i - 1] < ring[i] for i in range(8))

@@ -68,12 +68,13 @@ class _Demo:
     def coding(self) -> Row:
         horse = ~data.horse()
         file, kept = compress(horse, "square"), skeleton(horse, minimal="global") > 0
-        require_same(decompress(file), horse)
+        restored = decompress(file)
+        require_same(restored, horse)
         return [
             (f"3 Skeleton coding: {horse.size // 8:,} bytes raw", horse),
             (f"minimal skeleton, {kept.sum()} points", overlay(_dim(horse), _bold(kept))),
             *((f"the {planes} largest radii", decompress(file, planes=planes)) for planes in (20, 38)),
-            (f"all of them: {len(file)} bytes, exact", decompress(file)),
+            (f"all of them: {len(file)} bytes, exact", restored),
         ]
 
     def pruning(self) -> Row:

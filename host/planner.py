@@ -8,6 +8,7 @@ from ninepix.firmware.fit import Fit
 from ninepix.firmware.protocol import ABSENT, BORDERS, FILTERS, OUTPUTS, RAW, chain_settings, encode
 from ninepix.golden.errors import NinepixError
 from ninepix.golden.steps import DIFFERENCES, Border, Invert, Lookup, Morphology, Step, Threshold, is_raw, unrolled
+from ninepix.golden.tables import as_bits
 
 
 @dataclass
@@ -44,7 +45,7 @@ class Pass:
             ]
             settings["morphology"].append({"used": 1, "erodes": erodes, "weights": weights})
         elif isinstance(step, Lookup):
-            settings["tables"].append(sum(entry << index for index, entry in enumerate(step.table)))
+            settings["tables"].append(as_bits(step.table))
             settings["looks_up"].append(1)
         elif isinstance(step, Threshold):
             settings |= {"thresholds": 1, "level": step.level}

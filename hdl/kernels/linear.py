@@ -38,6 +38,10 @@ class Bank:
         held = sum(term.node.shape(8).width for term in self.column.outputs)
         return self.column.register_bits + (3 if self.column.sums else 4) * held + self.row.register_bits
 
+    def responses(self, window: Window, stage: Stage, depth: int, signed: bool = True) -> list[Value]:
+        """From a window of the column's terms."""
+        return self.row.build([*window.left, *window.centre, *window.right], depth, stage, signed)
+
     def kernel(self, depth: int, finish: Finish, signed: bool = True) -> Kernel:
         """A kernel that gives `finish` the responses. Unless `signed`, each may be negated."""
 
@@ -45,7 +49,7 @@ class Bank:
             return self.column.build(column, depth, stage) if self.column.sums else stage(column)
 
         def combine(window: Window, stage: Stage) -> Value:
-            return finish(self.row.build([*window.left, *window.centre, *window.right], depth, stage, signed), stage)
+            return finish(self.responses(window, stage, depth, signed), stage)
 
         return Kernel(combine, column)
 

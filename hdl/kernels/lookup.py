@@ -2,7 +2,7 @@
 
 from amaranth.hdl import Cat, Const, Value
 
-from ninepix.golden.tables import Table
+from ninepix.golden.tables import Table, as_bits
 
 from ..kernel import Kernel, Window, unregistered
 from ..stage import Stage
@@ -13,9 +13,7 @@ ADDRESS = Kernel(lambda window, _: Cat(window.taps), unregistered, blank=True)
 
 def lookup(table: Table) -> Kernel:
     """A constant table, as logic: eight functions of the upper two rows, then the bottom row's choice of them."""
-    parts = [
-        Const(sum(entry << i for i, entry in enumerate(table[start : start + 64])), 64) for start in range(0, 512, 64)
-    ]
+    parts = [Const(as_bits(table[start : start + 64]), 64) for start in range(0, 512, 64)]
 
     def combine(window: Window, stage: Stage) -> Value:
         index = Cat(window.taps)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from ninepix.golden.pixels import Array
-from ninepix.golden.polar import Fan
+from ninepix.golden.polar import Fan, held
 
 
 def ends(fan: Fan) -> Array:
@@ -21,11 +21,8 @@ def unroll(rays: Array, fan: Fan, count: int, radii: Array) -> Array:
     chosen = np.rint(np.interp(wanted % (2 * np.pi), [*angles, 2 * np.pi], np.arange(len(tips) + 1))).astype(int) % len(
         tips
     )
-    # Past the image's edge, a ray keeps its last value.
-    dx, dy = fan.offsets(chosen[:, None], np.arange(fan.radius + 1))
-    x, y = dx + fan.center[0], dy + fan.center[1]
-    last = ((x >= 0) & (x < fan.shape[1]) & (y >= 0) & (y < fan.shape[0])).sum(axis=1, keepdims=True) - 1
-    samples = rays[chosen[:, None], np.minimum(np.arange(fan.radius + 1), last)].astype(float)
+    _, inside = fan.samples(chosen)
+    samples = held(rays[chosen], inside).astype(float)
     sums = np.pad(np.cumsum(np.pad(samples, [(0, 0), (1, 1)], "edge"), axis=1), [(0, 0), (1, 0)])
     scale = fan.radius / abs(tips[chosen, None])
     half = np.maximum(np.gradient(radii) * scale, 1) / 2
