@@ -43,7 +43,7 @@ class Pipeline(Core):
     border
         What the filters see outside the image.
     form
-        The edge masks' adder network.
+        The edge masks' adder network, and how `filter` multiplies.
     whole_beats
         Take only widths that the lanes divide, for a smaller core.
     live
@@ -122,7 +122,7 @@ class Pipeline(Core):
             for name, each in own.items()
             if live or (live_thresholds and step.label == "threshold")
         }
-        context = Context(self.depth, self.border, form, self.takes.channels, self.sizes, self._ram, max_radius)
+        context = Context(self.depth, self.border, form, self.takes.channels, self.sizes, family, max_radius)
         self.segments = assemble(graph, context, wires)
         self.engine = engine = self._make_engine(self.segments, wires, bool(obey_tlast))
         self.lines, self.latency = engine.lines, engine.latency

@@ -11,7 +11,7 @@ from ..pixels import Array, Format
 from ..windows import correlate, over_windows
 from .base import Parameter, Step, Syntax, number, numbers, require_grid, shift_doubt
 
-_WEIGHTS = range(-128, 128)
+WEIGHTS = range(-128, 128)
 _MAX_SIDE, _MAX_SHIFT = 5, 16
 
 
@@ -25,7 +25,7 @@ class Filter(Step):
     def __post_init__(self) -> None:
         require_grid("the mask of a filter", self.rows, _MAX_SIDE)
         rows = tuple(
-            tuple(require_range("a weight", each, _WEIGHTS[0], _WEIGHTS[-1]) for each in row) for row in self.rows
+            tuple(require_range("a weight", each, WEIGHTS[0], WEIGHTS[-1]) for each in row) for row in self.rows
         )
         object.__setattr__(self, "rows", rows)
         require_field(self, "shift", "the shift", 0, _MAX_SHIFT)
@@ -45,7 +45,7 @@ class Filter(Step):
 
     def parameters(self, pixel: Format) -> Sequence[Parameter]:
         return [
-            Parameter(name, weight, _WEIGHTS, f"the weight in row {name[1]}, column {name[2]}")
+            Parameter(name, weight, WEIGHTS, f"the weight in row {name[1]}, column {name[2]}")
             for name, weight in self.weights.items()
         ]
 

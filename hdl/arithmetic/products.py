@@ -1,9 +1,31 @@
-"""Multiplying two values with adders alone."""
+"""Three ways to multiply two values: for parts with multipliers, for those without, and for either."""
 
-from amaranth.hdl import Cat, Mux, Shape, Value
+from amaranth.hdl import Cat, Mux, Shape, Value, signed
 
 from ..stage import Stage
 from .adders import resize
+
+
+def inferred_product(value: Value, factor: Value, stage: Stage) -> Value:
+    """An unsigned value × a signed factor, with spare registers that can be placed next to the multiplier, or in it."""
+    value, factor = stage(value, factor, name="factors")
+    result = resize(value * factor, signed(len(value) + len(factor)))
+    return stage(stage(result, name="product"), name="product")
+
+
+def portable_product(value: Value, factor: Value, stage: Stage) -> Value:
+    """An unsigned value × a signed factor, with a multiplier that is quick even where it must be made of logic.
+
+    It is spared the factor's two highest bits. They stand for 0, 1, −2 or −1, which takes a choice and a negation.
+    """
+    places = len(factor) - 2
+    is_odd, is_negative = factor[places:]
+    size = Mux(is_odd, value, Mux(is_negative, value.shift_left(1), 0))
+    low, high, is_negative = stage(
+        value * factor[:places], size ^ is_negative.replicate(len(size)), is_negative, name="part"
+    )
+    upper = Cat(1, low[places:]) + Cat(is_negative, high, is_negative).as_signed()  # the lowest bits are a carry in
+    return stage(resize(Cat(low[:places], upper[1:]), signed(len(value) + len(factor))), name="product")
 
 
 def product(value: Value, factor: Value, stage: Stage, bits: int | None = None) -> Value:

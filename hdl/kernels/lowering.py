@@ -8,7 +8,7 @@ from ninepix.golden.borders import Border
 from ninepix.golden.errors import UsageError
 from ninepix.golden.steps.base import Step
 
-from ..ram.generic import GenericRam
+from ..ram.families import ram_of
 from ..ram.lines import LineRam
 from ..records.sink import Sink
 from ..resizing.resizer import Resizer
@@ -41,8 +41,8 @@ class Context:
     ----------
     depth, channels
         Of the pixels that it gets. A join gets the other picture's channels above these.
-    border, form, max_radius, ram
-        The pipeline's options.
+    border, form, family, max_radius
+        The pipeline's options. `ram` is that family's kind of line memory.
     sizes
         The frames that it gets.
     """
@@ -52,8 +52,12 @@ class Context:
     form: str = "auto"
     channels: int = 1
     sizes: Sizes = Sizes(1920)  # noqa: RUF009 (it is frozen)
-    ram: type[LineRam] = GenericRam
+    family: str = "generic"
     max_radius: int = 509
+
+    @property
+    def ram(self) -> type[LineRam]:
+        return ram_of(self.family)
 
 
 @singledispatch

@@ -1,35 +1,46 @@
 """Convolution with weights that may change. It is the one kernel that asks synthesis for multipliers."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from amaranth.hdl import Const, Value
+from amaranth.hdl import Cat, Const, Value
 
-from ninepix.golden.steps.weights import Filter
+from ninepix.golden.steps.weights import WEIGHTS, Filter
 
+from ..arithmetic.adders import added
+from ..arithmetic.bits import fields
 from ..arithmetic.comparators import clamp
-from ..arithmetic.products import product
+from ..arithmetic.products import inferred_product, portable_product, product
 from ..stage import Stage
-from ..window.kernel import Kernel
+from ..window.kernel import Kernel, PointKernel
 from ..window.window import Window
 from .lowering import Context, Kernels, lower
 
 
-def _multiplied(pixel: Value, weight: Value, stage: Stage) -> Value:
-    pixel, weight = stage(pixel, weight, name="factors")
-    return stage((pixel * weight)[: len(pixel) + len(weight)].as_signed(), name="product")
+def _multiplier(context: Context) -> Callable[[Value, Value, Stage], Value]:
+    if context.form == "direct":
+        return inferred_product
+    # Yosys leaves the registers of the ECP5's multipliers unused, so adders are faster there.
+    if context.form == "factored" or context.family == "ecp5":
+        return product
+    return portable_product
+
+
+def _taps(window: Window[Any], stage: Stage) -> Value:
+    """As one wide pixel. The weights then join after this register, and need no copy of their own."""
+    return stage(Cat(window.taps))
 
 
 @lower.register
 def _filter(step: Filter, context: Context) -> Kernels:
-    multiply = product if context.form == "factored" else _multiplied
+    multiply = _multiplier(context)
 
-    def weighted(window: Window[Any], stage: Stage, *weights: Value) -> Value:
-        terms = stage.parallel(*(partial(multiply, *pair) for pair in zip(window.taps, weights, strict=True)))
+    def weighted(taps: Value, stage: Stage, *weights: Value | int) -> Value:
+        factors = [Const(each, WEIGHTS) if isinstance(each, int) else each for each in weights]
+        pairs = zip(fields(taps, context.depth), factors, strict=True)
+        terms = stage.parallel(*(partial(multiply, *pair) for pair in pairs))
         terms += [Const(1 << step.shift - 1)] if step.shift else []
-        while len(terms) > 1:
-            sums = [first + second for first, second in zip(terms[::2], terms[1::2], strict=False)]
-            terms = stage([*sums, *terms[2 * len(sums) :]], name="sum")
-        return stage(clamp(terms[0].shift_right(step.shift), context.depth))
+        return stage(clamp(added(terms, stage).shift_right(step.shift), context.depth))
 
-    return [Kernel(weighted, size=step.border_window, reads=list(step.weights))]
+    return [Kernel(_taps, size=step.border_window, name="taps"), PointKernel(weighted, tuple(step.weights))]

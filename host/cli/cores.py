@@ -30,7 +30,10 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "depth": {"type": int, "metavar": "BITS", "help": "1 to 16 (default 8)"},
     "channels": {"type": int, "metavar": "N", "help": "of the input: 1 (default), or 3 for colour"},
     "max_width": {"type": int, "metavar": "W", "help": "the longest line (default 1920)"},
-    "form": {"metavar": "FORM", "help": "of the edge masks: auto, factored, columns, reuse, both or direct"},
+    "form": {
+        "metavar": "FORM",
+        "help": "of the edge masks and of filter: auto, factored, columns, reuse, both or direct",
+    },
     "whole_beats": {"action": "store_true", "help": "a smaller core, for widths that the lanes divide"},
     "max_radius": {"type": int, "metavar": "N", "help": "of skeleton and reconstruct (default 509)"},
     "tile": {"type": int, "metavar": "SIDE", "help": "of rays, a power of two (default 128)"},

@@ -1,15 +1,22 @@
 """Large boxes, and the filter whose weights are parameters."""
 
+import itertools
+import re
+
 import cv2
 import numpy as np
 import pytest
+from amaranth.hdl import Module, Signal, signed
+from amaranth.sim import Simulator
 from frames import BORDERS, check_core, check_steps, noise
 from scipy import ndimage
 from skimage import data
 
 from ninepix.golden import Border, model, parse
 from ninepix.hdl import Pipeline
-from ninepix.host import run
+from ninepix.hdl.arithmetic.products import inferred_product, portable_product, product
+from ninepix.hdl.stage import Wires
+from ninepix.host import export, run
 from ninepix.sim.jobs import FrameJob
 
 deep = pytest.mark.deep
@@ -68,7 +75,36 @@ def test_filter_equals_scipy(shape):
     np.testing.assert_array_equal(model(noise(9, 11), text), right.clip(0, 255))
 
 
-@pytest.mark.parametrize(("shape", "form"), [((3, 3), "auto"), pytest.param((5, 5), "factored", marks=deep)])
+@pytest.mark.parametrize("multiply", [inferred_product, portable_product, product])
+def test_each_multiplier_with_every_weight(multiply):
+    m, pixel, weight = Module(), Signal(8), Signal(signed(8))
+    result = multiply(pixel, weight, Wires())
+
+    async def bench(context):
+        for each in itertools.product([0, 1, 2, 85, 127, 128, 170, 254, 255], range(-128, 128)):
+            context.set(pixel, each[0])
+            context.set(weight, each[1])
+            assert context.get(result) == each[0] * each[1], each
+
+    m.d.comb += Signal(16).eq(result)
+    simulator = Simulator(m)
+    simulator.add_testbench(bench)
+    simulator.run()
+
+
+@pytest.mark.parametrize(
+    ("options", "multipliers"),
+    [({}, 9), ({"form": "factored"}, 0), ({"family": "ecp5"}, 0), ({"form": "direct", "family": "ecp5"}, 9)],
+)
+def test_which_forms_ask_for_multipliers(options, multipliers):
+    text = export("filter:1,2,1/2,4,2/1,2,1:4", live=True, **options)
+    assert len(re.findall(r"(?m)^ +\w.* \* ", text)) == multipliers
+
+
+@pytest.mark.parametrize(
+    ("shape", "form"),
+    [((3, 3), "auto"), pytest.param((5, 5), "factored", marks=deep), pytest.param((3, 5), "direct", marks=deep)],
+)
 def test_each_frame_keeps_its_own_weights(shape, form):
     chance = np.random.default_rng(0)
     texts = [random_filter(chance, shape, 8)[1] for _ in range(8)]
