@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import re
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -81,6 +82,8 @@ def _run_flow(plan: BuildPlan, folder: Path, clock: int) -> Cost:
             f"the build misses timing: it needs {needed:g} MHz and reaches {reached:g}; "
             "choose a lower --baud, or fewer steps or stages"
         )
+    for net in sorted(set(re.findall(r"Failed to route net '(.*)' from .* using dedicated routing", log))):
+        _log.warning("the clock %s is on general routing, so the design may not work; see %s.tim", net, _NAME)
     for packer, *packing in packers:
         run_tool(packer, packing, folder)
     return cost

@@ -63,6 +63,7 @@ def _gowin(m: Module, platform: Platform, words: Value) -> None:
         o_LOCK=locked,
     )
     m.submodules.divider = Instance("CLKDIV", p_DIV_MODE="5", i_HCLKIN=serial, i_RESETN=locked, o_CLKOUT=pixel.clk)
+    platform.sites["divider"] = "TOPSIDE[0]"  # beside the serialisers; elsewhere, its clock may take general routing
     reset_until(m, pixel, locked)
 
     # These pins are not true LVDS, which is what Amaranth's own differential buffer asks for.

@@ -32,3 +32,13 @@ def test_a_load_that_failed_without_an_error_names_the_jumpers(load_with):
 def test_the_tools_own_complaint_is_passed_on(load_with):
     with pytest.raises(NinepixError, match="Cannot find iCE FTDI USB device"):
         load_with("echo 'Cannot find iCE FTDI USB device' >&2; exit 2")
+
+
+@pytest.mark.parametrize(("name", "suffix"), [("tang-nano-9k", "fs"), ("ulx3s-25f", "bit")])
+def test_a_variable_says_where_the_loader_is(tmp_path, monkeypatch, name, suffix):
+    (tmp_path / f"top.{suffix}").write_text("bits")
+    (tmp_path / "loader").write_text(f'#!/bin/sh\nfor last; do :; done\n/bin/cp "$last" {tmp_path}/loaded\n')
+    (tmp_path / "loader").chmod(0o755)
+    monkeypatch.setenv("OPENFPGALOADER", str(tmp_path / "loader"))
+    load(BOARDS[name], BOARDS[name].platform(), tmp_path, "top")
+    assert (tmp_path / "loaded").read_text() == "bits"

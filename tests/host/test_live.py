@@ -246,7 +246,8 @@ def test_records_are_grabbed_and_the_monitor_shows_the_picture_before_them(cli, 
 )
 def test_it_builds_and_each_clock_meets_its_constraint(cli, line, clocks):
     assert "MHz: met" in cli(f"live --out made --board {line}")
-    assert not re.search("camera_clk.*using dedicated routing", Path("made/ninepix.tim").read_text())
+    assert "using dedicated routing" not in Path("made/ninepix.tim").read_text()
+    assert "tang" not in line or "'serial' net was routed using global" in Path("made/ninepix.tim").read_text()
     assert "tang" not in line or not re.search("hdmi.*IO_TYPE", Path("made/ninepix.cst").read_text())
     found = re.findall(r"clock +'(.*)': [\d.]+ MHz \((\w+) at ([\d.]+)", Path("made/ninepix.tim").read_text())
     assert sorted({name: (verdict, float(rate)) for name, verdict, rate in found}.values()) == [
