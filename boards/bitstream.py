@@ -21,6 +21,7 @@ from ninepix.golden.steps.text import Steps
 from ninepix.hdl.verilog.text import to_verilog
 
 from .catalogue import Board, board_named
+from .clocks import clock_rates
 from .pins import MODULE, Pins
 from .programming import find_programmer, load
 from .synthesis import Cost, clock_rates_in, read_cost
@@ -65,7 +66,7 @@ def _overrides(platform: Platform) -> dict[str, object]:
     return overrides
 
 
-def _run_flow(plan: BuildPlan, folder: Path, clock: int) -> Cost:
+def _run_flow(plan: BuildPlan, folder: Path, clock: int, remedy: str) -> Cost:
     """Run the commands of Amaranth's build script one by one, which needs no shell."""
     _log.info("synthesising, placing and routing; this takes a few minutes")
     (synthesiser, *script), (placer, *placing), *packers = json.loads(plan.files[f"{plan.script}.json"])["commands"]
@@ -78,10 +79,7 @@ def _run_flow(plan: BuildPlan, folder: Path, clock: int) -> Cost:
         if not 0.9 * needed < reached < needed:
             break
     if reached < needed:
-        raise NinepixError(
-            f"the build misses timing: it needs {needed:g} MHz and reaches {reached:g}; "
-            "choose a lower --baud, or fewer steps or stages"
-        )
+        raise NinepixError(f"the build misses timing: it needs {needed:g} MHz and reaches {reached:g}; {remedy}")
     for net in sorted(set(re.findall(r"Failed to route net '(.*)' from .* using dedicated routing", log))):
         _log.warning("the clock %s is on general routing, so the design may not work; see %s.tim", net, _NAME)
     for packer, *packing in packers:
@@ -138,11 +136,13 @@ def build_design(board: Board, design: Elaboratable, folder: Path, baud: int, cl
     """`clock` is the slowest that the design has."""
     platform = board.platform()
     plan = platform.prepare(design, _NAME, **_overrides(platform))
+    follows_the_baud = isinstance(platform, SiliconBluePlatform) and clock > min(clock_rates(platform))
+    remedy = "choose a lower --baud, or fewer steps or stages" if follows_the_baud else "use fewer steps or stages"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(prefix=".ninepix-", dir=folder) as name:
             work = plan.extract(name)
-            cost = _run_flow(plan, work, clock) if is_open_flow(platform) else None
+            cost = _run_flow(plan, work, clock, remedy) if is_open_flow(platform) else None
             made = [_replace(path, folder / path.name) for path in sorted(work.iterdir())]
     except OSError as error:
         raise NinepixError(f"cannot build in {folder}: {error.strerror}") from None

@@ -111,19 +111,21 @@ class Board:
 
 
 _SMALL = Fit(filters=("sobel", "prewitt"))
+_SHAPES = Fit(max_width=2048, morphology=0, lookups=0, filters=(), max_radius=509)
+_HX8K = Fit(filters=("sobel", "prewitt", "median", "blur"))
 _LARGE = Fit(max_width=2048, morphology=4, lookups=4, max_radius=1021, tile=256)
+_LARGEST = Fit(max_width=4096, morphology=6, lookups=4, max_radius=2045, tile=512)
 
 _ICEBREAKER = Board("icebreaker", ICEBreakerPlatform, _SMALL, "iceprog", 12_000_000, _HUGE_RAM, bridge=FT2232H)
-_HX8K = Fit(filters=("sobel", "prewitt", "median", "blur"))
 
 BOARDS = {
     board.name: board
     for board in (
         _ICEBREAKER,
-        replace(_ICEBREAKER, name="icebreaker-shapes", fit=Fit(2048, 0, 0, (), max_radius=509)),
+        replace(_ICEBREAKER, name="icebreaker-shapes", fit=_SHAPES),
         Board("hx8k", ICE40HX8KBEVNPlatform, _HX8K, "iceprog", 12_000_000, bridge=FT2232H),
         Board("ulx3s-25f", ULX3S_25F_Platform, _LARGE, buffer=8192, bridge=FT231X),
-        Board("ulx3s-85f", ULX3S_85F_Platform, Fit(4096, 6, 4, max_radius=2045, tile=512), buffer=8192, bridge=FT231X),
+        Board("ulx3s-85f", ULX3S_85F_Platform, _LARGEST, buffer=8192, bridge=FT231X),
         Board("tang-nano-9k", TangNano9k, _SMALL, buffer=8192),
         Board("arty-a7", ArtyA7_35Platform, _LARGE, "xc3sprog", 12_000_000, 16384, bridge=FT2232H),
     )

@@ -9,7 +9,7 @@ from amaranth_boards.arty_a7 import ArtyA7_35Platform
 # For each multiple, the iCE40 PLL's feedback and output dividers. It takes 10 MHz or more, and its VCO has this range.
 _ICE40_DIVIDERS = {2: (64, 32), 3: (48, 16)}
 _ICE40_VCO = (533e6, 1066e6)
-# The Arty's 100 MHz is more than any open flow has shown the firmware to reach. 48 MHz carries 12 Mbaud.
+# The Arty's 100 MHz becomes 48. That carries 12 Mbaud, and leaves a margin in a flow that the tests cannot run.
 _ARTY_MULTIPLIER, _ARTY_DIVIDER = 12, 25
 
 
@@ -42,7 +42,8 @@ def _ice40_pll(m: Module, platform: Platform, rate: int, clock: Signal, locked: 
 def _arty_pll(m: Module, platform: Platform, clock: Signal, locked: Signal) -> None:
     """Its VCO runs at 1200 MHz. Vivado derives the new clock's constraint from the oscillator's."""
     m.submodules.oscillator = pin = io.Buffer("i", platform.request(platform.default_clk, dir="-"))
-    feedback, unbuffered = Signal(), Signal()
+    feedback = Signal()
+    unbuffered = Signal()
     m.submodules.pll = Instance(
         "PLLE2_BASE",
         p_CLKIN1_PERIOD=1e9 / platform.default_clk_frequency,
@@ -66,13 +67,15 @@ def add_pll(m: Module, platform: Platform, rate: int) -> None:
     if isinstance(platform, SiliconBluePlatform):
         _ice40_pll(m, platform, rate, domain.clk, locked)
     else:
+        assert isinstance(platform, ArtyA7_35Platform)
         _arty_pll(m, platform, domain.clk, locked)
     reset_until(m, domain, locked)
 
 
 def reset_until(m: Module, domain: ClockDomain, locked: Signal) -> None:
     """For `sync`. An iCE40's block RAMs need some microseconds after configuration, so the reset outlasts the lock."""
-    was_locked, settled = Signal(2, reset_less=True, attrs={"ASYNC_REG": "TRUE"}), Signal(10, reset_less=True)
+    was_locked = Signal(2, reset_less=True, attrs={"ASYNC_REG": "TRUE"})
+    settled = Signal(10, reset_less=True)
     m.d.sync += was_locked.eq(was_locked << 1 | locked)
     with m.If(was_locked[-1] & ~settled[-1]):
         m.d.sync += settled.eq(settled + 1)

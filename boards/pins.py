@@ -7,6 +7,8 @@ from amaranth.hdl import ClockSignal, Elaboratable, Instance, Module, ResetSigna
 from amaranth.lib import io
 from amaranth_boards import ulx3s
 
+from ninepix.golden.errors import UsageError
+
 from .clocks import add_pll
 
 MODULE = "ninepix_firmware"
@@ -19,6 +21,8 @@ def add_firmware(m: Module, platform: Platform, verilog: str, leds: Signal, port
         m.submodules.wifi_gpio0 = hold = io.Buffer("o", platform.request("esp32", dir="-").gpio0)
         m.d.comb += hold.o.eq(1)
     platform.add_file(f"{MODULE}.v", verilog)
+    if ("uart", 0) not in platform.resources:
+        raise UsageError(f"{type(platform).__name__} has no resource uart; add one, with the pins rx and tx")
     uart = platform.request("uart", dir="-")
     m.submodules.rx, m.submodules.tx = rx, tx = io.Buffer("i", uart.rx), io.Buffer("o", uart.tx)
     m.submodules.firmware = Instance(
@@ -44,7 +48,7 @@ class Pins(Elaboratable):
 
     def elaborate(self, platform: Platform) -> Module:
         m = Module()
-        if self._clock != platform.default_clk_frequency:
+        if self._clock != round(platform.default_clk_frequency):
             add_pll(m, platform, self._clock)
         add_firmware(m, platform, self._verilog, Signal(2, name="leds"))
         return m

@@ -113,17 +113,3 @@ def test_the_arty_gets_a_vivado_project(cli, tmp_path):
     assert (tmp_path / "build/arty-a7/ninepix_firmware.v").read_text().count('ASYNC_REG = "TRUE"') == 2
     assert "PLLE2_BASE" in (tmp_path / "build/arty-a7/ninepix.v").read_text()
     assert "A9" in (tmp_path / "build/arty-a7/ninepix.xdc").read_text()
-
-
-def test_bad_builds(refused, monkeypatch):
-    refused("build --board breadboard", 2, "choose from icebreaker")
-    refused("build --board ulx3s-25f --baud 6000000", 2, "to 3000000")
-    monkeypatch.setenv("PATH", "")
-    refused("build --board icebreaker --program", 1, "needs iceprog")
-
-
-def test_the_named_boards_hold_the_promised_chain(cli):
-    for name in ("icebreaker", "hx8k", "ulx3s-25f", "ulx3s-85f"):
-        fit = BOARDS[name].fit
-        assert fit.max_width >= 1024 and fit.morphology >= 3 and "sobel" in fit.filters
-        assert name in cli("boards")

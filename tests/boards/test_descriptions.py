@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from amaranth.build import Clock, Pins, Resource
 from frames import noise
 
-from ninepix.boards import BOARDS, Fit
+from ninepix.boards import BOARDS, Fit, pins, tools
 from ninepix.boards.bridges import FT231X, FT2232H
-from ninepix.host import UsageError, run
+from ninepix.host import NinepixError, UsageError, run
 from ninepix.sim.virtual import VirtualBoard
 
 
@@ -34,10 +35,47 @@ def test_a_filter_named_twice_is_described_once():
     assert Fit.described(Fit(filters=["sobel", "sobel"]).describe("twice"))[1].filters == ("sobel",)
 
 
-@pytest.mark.parametrize("field", [{"buffer": 3000}, {"buffer": 256}, {"buffer": 65536}, {"max_baud": 0}, {"fit": 3}])
-def test_a_bad_board(field):
-    with pytest.raises(UsageError):
+@pytest.mark.parametrize(
+    ("field", "cause"),
+    [
+        *(({"buffer": size}, "buffer size") for size in (3000, 256, 65536)),
+        ({"max_baud": 0}, "baud rate"),
+        ({"fit": 3}, "a Fit"),
+    ],
+)
+def test_a_bad_board(field, cause):
+    with pytest.raises(UsageError, match=cause):
         replace(BOARDS["icebreaker"], **field)
+
+
+@pytest.mark.parametrize(("name", "clock", "pin"), [("ulx3s-25f", "clk25", "G2"), ("hx8k", "clk12", "J3")])
+def test_an_oscillator_of_no_whole_rate_gets_no_pll(name, clock, pin):
+    usual = BOARDS[name].platform
+
+    class Odd(usual):
+        resources = (Resource(clock, 0, Pins(pin, dir="i"), Clock(100e6 / 3)), *usual.resources[1:])
+
+    rate = replace(BOARDS[name], platform=Odd).clock(3_000_000)
+    design = Odd().prepare(pins.Pins("", rate)).files["top.il"]
+    assert rate == 33_333_333 and "ninepix_firmware" in design and "PLL" not in design
+
+
+def test_a_platform_with_no_uart():
+    usual = BOARDS["hx8k"].platform
+
+    class Mute(usual):
+        resources = tuple(each for each in usual.resources if each.name != "uart")
+
+    with pytest.raises(UsageError, match="Mute has no resource uart"):
+        Mute().prepare(pins.Pins("", 12_000_000))
+
+
+def test_a_cache_that_cannot_be_written_is_named(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "file"))
+    monkeypatch.setattr(tools, "_ready", set())
+    with pytest.raises(NinepixError, match=r"needs the cache .*file.*XDG_CACHE_HOME"):
+        tools.tool("yosys")
 
 
 def test_only_an_ice40_raises_its_clock():
@@ -68,3 +106,17 @@ def test_the_smallest_and_the_largest_buffer_carry_an_image(buffer):
     image = noise(600 if buffer > 512 else 50, 120)
     with VirtualBoard(replace(BOARDS["icebreaker"], fit=Fit(128, 0, 0, ()), buffer=buffer)) as board:
         np.testing.assert_array_equal(run(image, "invert", on=board.port), ~image)
+
+
+def test_bad_builds(refused, monkeypatch):
+    refused("build --board breadboard", 2, "choose from icebreaker")
+    refused("build --board ulx3s-25f --baud 6000000", 2, "to 3000000")
+    monkeypatch.setenv("PATH", "")
+    refused("build --board icebreaker --program", 1, "needs iceprog")
+
+
+def test_the_named_boards_hold_the_promised_chain(cli):
+    for name in ("icebreaker", "hx8k", "ulx3s-25f", "ulx3s-85f"):
+        fit = BOARDS[name].fit
+        assert fit.max_width >= 1024 and fit.morphology >= 3 and "sobel" in fit.filters
+        assert name in cli("boards")
