@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +11,7 @@ from tempfile import TemporaryDirectory
 
 from .parts import Part
 from .tools import run_tool
+from .usage import DSPS, FLIP_FLOPS, LOGIC, RAMS, Usage, usage_in
 
 
 @dataclass(frozen=True)
@@ -44,21 +46,20 @@ def clock_rates_in(log: str) -> dict[str, tuple[float, float]]:
 def read_cost(logs: Sequence[str], out_of_context: bool = False) -> Cost:
     """From nextpnr's logs of one design. The clock rate is their median, or 0 if they stop before routing."""
 
-    def usage(*kinds: str) -> tuple[int, int]:
-        found = re.search(rf"(?:{'|'.join(kinds)}): +(\d+)/ *(\d+)", logs[0])
-        return (int(found[1]), int(found[2])) if found else (0, 0)
-
     def rate(log: str) -> float:
         return min((reached for reached, _ in clock_rates_in(log).values()), default=0)
 
     packed = sum(map(int, re.findall(r"(\d+) LCs used as (?:LUT4 and DFF|DFF only)", logs[0])))
+    usage = defaultdict(Usage, usage_in(logs[0]))
     return Cost(
-        *usage("ICESTORM_LC", "TRELLIS_COMB", " LUT4"),
-        packed or usage("TRELLIS_FF", " DFF")[0],
-        *usage("ICESTORM_RAM", "DP16KD", "BSRAM"),
-        usage("ICESTORM_DSP", "MULT18X18D")[0],
-        median(map(rate, logs)),
-        out_of_context,
+        cells=usage[LOGIC].used,
+        cells_available=usage[LOGIC].available,
+        flip_flops=packed or usage[FLIP_FLOPS].used,
+        rams=usage[RAMS].used,
+        rams_available=usage[RAMS].available,
+        dsps=usage[DSPS].used,
+        mhz=median(map(rate, logs)),
+        out_of_context=out_of_context,
     )
 
 

@@ -4,6 +4,8 @@ import json
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
+from amaranth.hdl import Const
+
 from .expressions import Expressions, literal, vector
 from .logic import ONE, Bit
 from .netlist import Instance, Memory, Register
@@ -34,19 +36,24 @@ def for_simulators(lines: Sequence[str]) -> list[str]:
     return ["`ifndef SYNTHESIS", "  // synthesis translate_off", *lines, "  // synthesis translate_on", "`endif"]
 
 
-def memory_lines(memory: Memory, name: str) -> list[str]:
-    """A memory of zeros is cleared for simulators only, to keep X out of waveforms. No result depends on it.
+def cleared_for_simulators(name: str, last: int) -> list[str]:
+    """Sets a memory to zeros, to keep X out of waveforms. No result depends on it.
 
-    Yosys would take minutes to unroll that loop, and Quartus and Gowin's tools refuse it.
+    Yosys would take minutes to unroll the loop, and Quartus and Gowin's tools refuse it.
     """
+    index = f"{name}_index"
+    loop = f"  initial for ({index} = 0; {index} <= {last}; {index} = {index} + 1) {name}[{index}] = 0;"
+    return for_simulators([f"  integer {index};", loop])
+
+
+def memory_lines(memory: Memory, name: str) -> list[str]:
     attributes = "".join(f"(* {key} = {json.dumps(value)} *) " for key, value in memory.attributes.items())
-    last, index = len(memory.contents) - 1, f"{name}_index"
+    last = len(memory.contents) - 1
     lines = [f"  {attributes}{declared('reg', memory.width, name)}[0:{last}];"]
     if any(memory.contents) or not memory.writes:
         words = (f"{name}[{address}] = {literal(word, memory.width)};" for address, word in enumerate(memory.contents))
         return [*lines, "  initial begin", *wrapped(" ".join(word.replace(" ", "") for word in words), 2), "  end"]
-    loop = f"  initial for ({index} = 0; {index} <= {last}; {index} = {index} + 1) {name}[{index}] = 0;"
-    return lines + for_simulators([f"  integer {index};", loop])
+    return lines + cleared_for_simulators(name, last)
 
 
 def by_conditions(registers: Iterable[Register]) -> list[list[Register]]:
@@ -74,10 +81,15 @@ def always(clock: Bit, branches: Sequence[tuple[Bit, Sequence[str]]], values: Ex
     yield "  end"
 
 
+def _parameter(value: object) -> str:
+    if isinstance(value, Const):
+        sign = "s" if value.shape().signed else ""
+        return f"{len(value)}'{sign}d{value.value % (1 << len(value))}"
+    return json.dumps(value) if isinstance(value, str) else str(int(value) if isinstance(value, bool) else value)
+
+
 def instance_lines(instance: Instance, name: str, values: Expressions) -> list[str]:
-    parameters = (
-        f'.{key}("{value}")' if isinstance(value, str) else f".{key}({value})"
-        for key, value in instance.parameters.items()
-    )
+    parameters = ", ".join(f".{key}({_parameter(value)})" for key, value in instance.parameters.items())
+    kind = f"{instance.kind} #({parameters})" if parameters else instance.kind
     pins = (f".{pin}({values.text(bits)})" for pin, bits in (instance.inputs | instance.outputs).items())
-    return [f"  {instance.kind} #({', '.join(parameters)}) {name} (", *wrapped(", ".join(pins), 2), "  );"]
+    return [f"  {kind} {name} (", *wrapped(", ".join(pins), 2), "  );"]
