@@ -21,10 +21,11 @@ from .chain import Chain
 _VIDEO = ("data", "de", "hsync", "vsync")
 _FRAMING = (
     "An edge of in_vsync, of either kind, says that the next rise of in_de starts a frame; after lost lines, it must "
-    "be 3 clocks ahead of that. out_vsync changes only between frames. in_hsync is only delayed. early_last and "
+    "be 3 clocks ahead of that. early_last and "
     "late_last mean that in_de fell early or late; early_first that lines were lost, and the rest of the frame is "
     "given up; late_first that a line came outside a frame."
 )
+_SYNCS = " out_vsync changes only between frames. in_hsync is only delayed."
 _QUEUE = (
     "Records wait in a queue of 8 or more, and leave whatever ce is. If it is full when a pixel comes, that is the "
     "fault overflow. Then, and after lost lines, the frame's list stops with no closing beat, and tuser marks the "
@@ -65,8 +66,8 @@ class VideoChain(Chain):
         sink, first, last = self._sink, self._engines[0], self._engines[-1]
         self.lines = sum(engine.lines for engine in self._engines)
         self.latency = sum(each.latency for each in self._engines) + sum(each.latency for each in self._resizers)
-        self.blanking = max(engine.blanking for engine in self._engines)
-        self.blanking = max(self.blanking, *(segment.exit.blanking or 0 if segment.exit else 0 for segment in segments))
+        exits = [segment.exit for segment in segments if segment.exit]
+        self.blanking = max([engine.blanking for engine in self._engines] + [each.blanking or 0 for each in exits])
         self.blank_clocks = self.blanking + 1
         if self._resizers or sink or first.rest:
             self.blank_lines += sink.rest_lines if sink else 0
@@ -86,7 +87,7 @@ class VideoChain(Chain):
         self.notes |= {
             "Latency": f"{self.lines} line(s) and {self.latency} clocks. Here a clock is one in which ce is high.",
             "Blanking": f"at least {self.blanking} clocks between lines",
-            "Framing": _FRAMING,
+            "Framing": _FRAMING if self._sink else _FRAMING + _SYNCS,
         }
         if self.blank_lines or self.blank_clocks > self.blanking + 1:
             self.notes["Blanking"] += (
@@ -95,7 +96,7 @@ class VideoChain(Chain):
             )
         if self._sink or any(engine.rest for engine in self._engines):
             self.notes["Blanking"] += " It needs as many clocks after a reset."
-        if self._resizers:
+        if self._resizers and not self._sink:
             self.notes["Latency"] += " out_de marks only the pixels that are left, so a line may have gaps."
         if self.lines and not self._sink:
             self.notes["Blanking"] += f" Regular timing is kept, with up to {longest_period} clocks from line to line."

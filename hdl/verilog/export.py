@@ -27,10 +27,12 @@ _WAIVERS = {
 
 
 def _register_table(core: Registers) -> list[str]:
-    rows = [f"{'offset':8}{'name':20}{'bits':6}{'access':13}{'reset':7}"]
+    table = [["offset", "name", "bits", "access", "reset", ""]]
     for each in core.registers:
         meaning = f"{each.meaning}, {each.values[0]} to {each.values[-1]}" if each.values else each.meaning
-        rows.append(f"{each.offset:<#8x}{each.name:20}{each.shape.width:<6}{each.access:13}{each.reset:<7}{meaning}")
+        table.append([f"{each.offset:#x}", each.name, str(each.shape.width), each.access, str(each.reset), meaning])
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    rows = ["  ".join(map(str.ljust, row, widths)) for row in table]
     return [
         "",
         "Registers, of 32 bits each. A frame uses the values that they have as its first beat is taken.",

@@ -6,8 +6,8 @@ import re
 
 import pytest
 from amaranth.back import rtlil
-from amaranth.hdl import Array, Cat, Const, Module, Mux, Shape, Signal
-from amaranth.lib import wiring
+from amaranth.hdl import Array, Cat, Const, Instance, Module, Mux, Shape, Signal, signed
+from amaranth.lib import memory, wiring
 from numpy.random import default_rng
 
 from ninepix.boards.tools import run_tool
@@ -16,7 +16,7 @@ from ninepix.hdl.verilog.shell import Shell
 from ninepix.hdl.verilog.text import netlist
 from ninepix.hdl.verilog.writer import expressions
 from ninepix.hdl.verilog.writer.modules import write
-from ninepix.host import export
+from ninepix.host import UsageError, export
 from ninepix.host.cores import core_for
 
 
@@ -144,3 +144,37 @@ def test_random_expressions_equal_the_netlist(tmp_path, seed):
     assert "SUCCESS" in run_tool(
         "yosys", ["-p", f"{write_both(tmp_path, lambda: AnyOperators(seed))}; {script}"], tmp_path
     )
+
+
+class WithParts(wiring.Component):
+    """A signed ROM, a RAM and two modules from elsewhere, as a user's block might hold."""
+
+    def __init__(self, granularity=None):
+        self.granularity = granularity
+        super().__init__({"a": wiring.In(2), "results": wiring.Out(18)})
+
+    def elaborate(self, platform):
+        m = Module()
+        m.submodules.rom = rom = memory.Memory(shape=signed(8), depth=2, init=[-1, 3])
+        m.submodules.ram = ram = memory.Memory(shape=8, depth=2, init=[])
+        entry, read, written = rom.read_port(), ram.read_port(), ram.write_port(granularity=self.granularity)
+        m.d.comb += [entry.addr.eq(self.a), written.en.eq(self.a), written.data.eq(entry.data)]
+        m.d.comb += self.results[:16].eq(Cat(entry.data, read.data))
+        m.submodules.plain = Instance("plain", o_y=self.results[16])
+        m.submodules.tuned = Instance("tuned", p_A=Const(-3, signed(4)), p_B='a"b', p_C=True, o_y=self.results[17])
+        return m
+
+
+def test_memories_and_instances_are_legal_verilog():
+    text = str(write(WithParts(), "ours"))
+    assert "[0]=8'd255;" in text and "  plain plain (" in text and """#(.A(4'sd13), .B("a\\"b"), .C(1))""" in text
+    with pytest.raises(UsageError, match="writes whole words"):
+        write(WithParts(granularity=4), "ours")
+
+
+def test_the_columns_of_the_register_table_stay_apart():
+    assert re.search(r"blobs_min_area +\d+ +\D+ 1000000  the fewest", export("blobs:1000000", registers=True))
+
+
+def test_a_header_names_only_the_ports_that_are_there():
+    assert "out_" not in export("shrink:2 blobs", ports="video").partition("Modules.")[0]

@@ -7,6 +7,7 @@ from .logic import BITWISE, SOURCES, Bits, Node, runs
 
 _FROM_THE_LOW_END = ("+", "-", "*")  # the low bits of their results need only the low bits of their operands
 _SHORT = 3  # names in a one-bit expression that is repeated rather than named
+_LONG = 6  # names in one that is likely to get a wire, and so counts as one name
 
 
 def can_fold(node: Node, start: int, stop: int) -> bool:
@@ -52,17 +53,19 @@ class Folding:
         self.foreign: dict[tuple[Node | None, int], None] = {}
 
         sizes: dict[Node | None, int] = {}
+
+        def names_in(node: Node) -> int:
+            return sum(sizes.get(run.node, 1) for each in node.operands for run in runs(each))
+
         for node in operators:
-            size = sum(sizes.get(run.node, 1) for each in node.operands for run in runs(each))
-            sizes[node] = 1 if node in named or size > _SHORT * 2 else size
+            sizes[node] = 1 if node in named or names_in(node) > _LONG else names_in(node)
         for user, bits in needs:
             self._use(bits, user)
         for node in reversed(operators):
             if not (uses := self._uses[node]):
                 continue
             width = max(stop for _, stop, _ in uses)
-            size = sum(sizes.get(run.node, 1) for each in node.operands for run in runs(each))
-            repeats = node.op == "~" or (size <= _SHORT and node.op in BITWISE)
+            repeats = node.op == "~" or (names_in(node) <= _SHORT and node.op in BITWISE)
             is_named = named.get(node, 0) >= width
             if is_named or not (len(uses) == 1 or repeats) or not all(can_fold(node, *use[:2]) for use in uses):
                 self.wires[node] = named[node] if is_named else width, uses[0][2]

@@ -83,7 +83,10 @@ def runs(bits: Bits, place: Callable[[Bit], tuple[object, int]] = lambda bit: bi
                 end += 1
             yield Run(bits[at : at + 1], end - at)
         else:
-            while end < len(bits) and (whole is None is bits[end][0] or place(bits[end]) == (whole, index + end - at)):
+            while end < len(bits):
+                both_are_constant = whole is None and bits[end][0] is None
+                if not both_are_constant and place(bits[end]) != (whole, index + end - at):
+                    break
                 end += 1
             yield Run(bits[at:end])
         at = end
@@ -126,10 +129,14 @@ class Logic:
             rest = tuple(bit for bit in operands[0] if bit != neutral)
             if decisive in rest and op != "r^":
                 return (decisive,)
-            return rest or (neutral,) if len(rest) <= 1 else None
+            if len(rest) > 1:
+                return None
+            return rest or (neutral,)
         if op == "m":
             return self._simpler_choice(module, *operands)
-        for value, other in zip(values, reversed(operands), strict=True) if len(operands) == 2 else ():
+        if len(operands) != 2:
+            return None
+        for value, other in zip(values, reversed(operands), strict=True):
             if (op, value) in (("&", ones), ("|", 0), ("^", 0), ("+", 0)):
                 return other
             if (op, value) in (("&", 0), ("|", ones)):

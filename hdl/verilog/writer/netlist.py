@@ -223,10 +223,12 @@ class Netlist:
 
     def _new_memory(self, index: int) -> Memory:
         cell = self._source.cells[index]
-        memory = Memory(cell.name, cell.width, list(cell.init), cell.attributes)
+        memory = Memory(cell.name, cell.width, [word % (1 << cell.width) for word in cell.init], cell.attributes)
         for port in self._source.cells:
             if isinstance(port, _nir.SyncWritePort) and port.memory == index:
-                (enable,) = set(self._bits(port.en))
+                enable, *others = set(self._bits(port.en))
+                if others:
+                    raise UsageError(f"a core writes whole words; give each part of the memory {cell.name} its own")
                 memory.writes.append((self._bit(port.clk), enable, self._bits(port.addr), self._bits(port.data)))
         self.scopes[cell.module_idx].memories.append(memory)
         return memory
