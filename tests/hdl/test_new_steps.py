@@ -13,11 +13,14 @@ from ninepix.golden.pixels import Format, Size
 from ninepix.golden.steps.base import Step
 from ninepix.hdl import Kernel, Pipeline, clamp, export
 from ninepix.hdl.kernels.lowering import Block, lower
+from ninepix.hdl.ram.generic import GenericRam
 from ninepix.hdl.resizing.pick import Pick
 from ninepix.hdl.window.combinators import beside
 from ninepix.hdl.window.kernel import PointKernel
+from ninepix.hdl.window.tables import TableFilter
 from ninepix.host import connect, run
 from ninepix.sim.jobs import FrameJob
+from ninepix.sim.virtual import VirtualBoard
 
 
 def lifted(window, stage, lift):
@@ -155,3 +158,11 @@ def test_a_step_that_deepens_its_pixels_before_one_that_the_host_helps_with(on, 
     expected = model(image * np.uint16(256), after)
     np.testing.assert_array_equal(run(image, [deepen, after], on=on), expected, strict=True)
     assert expected.any()
+
+
+@pytest.mark.deep
+def test_the_virtual_board_sees_an_edit_to_a_block():
+    for table in ([*range(256)], [*range(255, -1, -1)]):
+        step = Claims((Block(partial(TableFilter, tables=[table], bits=[8], kept=8, ram=GenericRam)),))
+        with VirtualBoard("icebreaker", steps=[step], max_width=16) as board:
+            np.testing.assert_array_equal(run(noise(3, 9), [step], on=board.port), np.take(table, noise(3, 9)))
