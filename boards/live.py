@@ -20,7 +20,7 @@ from ninepix.hdl.verilog.text import netlist, to_verilog
 from .bitstream import Build, build_design, require_programmer
 from .catalogue import BOARDS
 from .pins import MODULE, add_firmware
-from .video import VIDEO, Video
+from .video import CAMERA_DIRECTIONS, VIDEO, Video
 
 _log = logging.getLogger("ninepix")
 
@@ -43,7 +43,7 @@ class _Pins(Elaboratable):
                 m.submodules[name] = pin
             is_let_go = Signal()
             m.d.comb += [pins["xclk"].o.eq(ClockSignal()), pins["pwdn"].o.eq(0), pins["siod"].oe.eq(~is_let_go)]
-            ports |= {f"i_{name}": pins[name].i for name in ("pclk", "vsync", "href", "d")}
+            ports |= {f"i_{name}": pins[name].i for name, direction in CAMERA_DIRECTIONS.items() if direction == "i"}
             ports |= {f"o_{name}": pins[name].o for name in ("sioc", "reset_n")}
             ports |= {"i_siod_i": pins["siod"].i, "o_siod_o": is_let_go}
         add_firmware(m, platform, self._verilog, Signal(4), ports)

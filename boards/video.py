@@ -11,6 +11,18 @@ from ninepix.hdl.live.dvi import Gearbox
 
 from .clocks import reset_until
 
+CAMERA_DIRECTIONS = {
+    "sioc": "o",
+    "siod": "io",
+    "vsync": "i",
+    "href": "i",
+    "xclk": "o",
+    "pclk": "i",
+    "reset_n": "o",
+    "pwdn": "o",
+    "d": "i",
+}
+
 
 def _ecp5(m: Module, platform: Platform, words: Value) -> None:
     """25 MHz in; the VCO at 625 MHz; 125 MHz for two bits a clock, and 25 MHz for the pixels."""
@@ -97,7 +109,7 @@ class Video:
         """Without a camera, its outputs are pulled low and the bus high, so that the design sees none."""
 
         def signal(name: str, pins: str) -> Subsignal:
-            direction = "io" if name == "siod" else "i" if name in ("pclk", "vsync", "href", "d") else "o"
+            direction = CAMERA_DIRECTIONS[name]
             pull = Attrs(**{self.pulls: {"io": "UP", "i": "DOWN", "o": "NONE"}[direction]})
             rate = [Clock(self.clock)] if name == "pclk" else []
             return Subsignal(name, Pins(pins, dir=direction, conn=self.connector), pull, *rate)
@@ -105,10 +117,13 @@ class Video:
         return Resource("camera", 0, *(signal(*each) for each in self.camera.items()), Attrs(IO_TYPE="LVCMOS33"))
 
 
-_SIGNALS = "sioc", "siod", "vsync", "href", "xclk", "pclk", "reset_n", "pwdn", "d"
-_ULX3S = dict(zip(_SIGNALS, ("0+", "0-", "1+", "1-", "2+", "2-", "3+", "3-", "10- 10+ 9- 9+ 8- 8+ 7- 7+"), strict=True))
+_ULX3S = dict(
+    zip(CAMERA_DIRECTIONS, ("0+", "0-", "1+", "1-", "2+", "2-", "3+", "3-", "10- 10+ 9- 9+ 8- 8+ 7- 7+"), strict=True)
+)
 # PCLK is on a plain pin. From the clock pin 35, nextpnr adds no buffer, and then finds no way to the clock network.
-_TANG = dict(zip(_SIGNALS, ("41", "40", "42", "51", "53", "31", "48", "49", "25 26 27 28 29 30 33 34"), strict=True))
+_TANG = dict(
+    zip(CAMERA_DIRECTIONS, ("41", "40", "42", "51", "53", "31", "48", "49", "25 26 27 28 29 30 33 34"), strict=True)
+)
 VIDEO = {
     "ulx3s-25f": Video(25_000_000, 56, _ecp5, _ULX3S, "PULLMODE", ("gpio", 0)),
     "ulx3s-85f": Video(25_000_000, 208, _ecp5, _ULX3S, "PULLMODE", ("gpio", 0)),

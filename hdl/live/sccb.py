@@ -4,7 +4,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal
 from amaranth.lib import cdc, data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ninepix.golden.errors import require_range
+from ninepix.golden.errors import UsageError, require_range
 
 _RATE = 100_000  # bits a second
 _PHASE = 9  # bits: a byte, and one in which the line is let go
@@ -19,7 +19,7 @@ class Sccb(wiring.Component):
     clock
         Its own rate, in Hz.
     address
-        The camera's, for writing.
+        The camera's, for writing: twice its address of 7 bits.
 
     Ports
     -----
@@ -34,6 +34,10 @@ class Sccb(wiring.Component):
     def __init__(self, clock: int, address: int = 0x42) -> None:
         self._quarter = -(-require_range("the clock rate", clock, 16 * _RATE, 10**9) // (4 * _RATE))
         self._address = require_range("the camera's address", address, 0, 254)
+        if address % 2:
+            raise UsageError(
+                f"a camera's address for writing is even; if {address:#x} has 7 bits, give {2 * address:#x}"
+            )
         pins = {"sioc": Out(1, init=1), "siod_o": Out(1, init=1), "siod_i": In(1, init=1)}
         super().__init__({"i": In(stream.Signature(COMMAND)), "answer": Out(8), **pins})
 

@@ -5,6 +5,7 @@ import pytest
 from amaranth.hdl import ClockDomain, Module
 from amaranth.sim import Simulator
 
+from ninepix.golden import UsageError
 from ninepix.hdl import Capture, FrameStore, Sccb
 from ninepix.hdl.live.dvi import Gearbox
 
@@ -113,3 +114,8 @@ def test_the_store_holds_a_frame_and_takes_no_more_pixels_than_it_has_room_for(s
             assert await context.tick().sample(store.answer).until(store.answers) == (frames[0][address],)
 
     simulate(store, bench)
+
+
+def test_an_address_of_seven_bits_is_refused():
+    with pytest.raises(UsageError, match="give 0x42"):
+        Sccb(25_000_000, 0x21)
