@@ -43,7 +43,7 @@ class Pipeline(Core):
     border
         What the filters see outside the image.
     form
-        The edge masks' adder network, and how `filter` multiplies.
+        How the edge masks, `filter` and large boxes do their arithmetic. It never changes a result.
     whole_beats
         Take only widths that the lanes divide, for a smaller core.
     live

@@ -13,12 +13,11 @@ from ..arithmetic.comparators import clamp
 from ..arithmetic.constants import quotient, times
 from ..stage import Stage
 from ..window.combinators import beside, centre_beside
-from ..window.kernel import Kernel, PointKernel
+from ..window.kernel import MAX_SIDE, Kernel, PointKernel
 from ..window.running import ColumnSums, RowSums, Square
 from .convolution import convolution
 from .lowering import Block, Context, Kernels, lower
 
-_LARGEST_WINDOW = 15
 _SMALLEST_RUNNING = 7  # below that, adders on a window are smaller
 
 
@@ -50,10 +49,12 @@ def _above_the_sum(pair: Value, stage: Stage, margin: Value | int, area: int, de
 
 def _running_sums(size: int, context: Context, keeps_centre: bool) -> Kernels:
     """Or none, where a window does the job."""
-    if size < _SMALLEST_RUNNING or context.sizes.lanes > 1 or context.border.mode == "mirror":
-        if size > _LARGEST_WINDOW:
+    if context.sizes.lanes > 1 or context.border.mode == "mirror":
+        if size > MAX_SIDE:
             remedy = "leave --lanes out" if context.sizes.lanes > 1 else "use --border replicate"
-            raise UsageError(f"past {_LARGEST_WINDOW}, its hardware takes one lane and no mirror border; {remedy}")
+            raise UsageError(f"past {MAX_SIDE}, its hardware has only one lane and no mirror border; {remedy}")
+        return []
+    if size < _SMALLEST_RUNNING or (context.form == "direct" and size <= MAX_SIDE):
         return []
     square = Square(size, context.border, context.channels, context.depth, keeps_centre)
     return [

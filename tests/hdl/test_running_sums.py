@@ -50,6 +50,17 @@ def test_step(steps, depth, border, options):
 
 
 @deep
+@pytest.mark.parametrize(("steps", "border", "lanes"), [("box:31", "mirror", 1), ("adaptive:17:9", "replicate", 2)])
+def test_a_window_does_what_running_sums_cannot(steps, border, lanes):
+    for image in (np.full((33, 35), 65535, np.uint16), noise(16, 16, 16), noise(40, 37, 16)):
+        np.testing.assert_array_equal(run(image, steps, border=border, lanes=lanes), model(image, steps, border=border))
+
+
+def test_the_direct_form_keeps_no_sums():
+    assert "keeps sums" in export("box:9") and "keeps sums" not in export("box:9", form="direct")
+
+
+@deep
 @pytest.mark.parametrize("steps", ["box:127", "adaptive:101:7"])
 def test_the_largest_at_the_widest_numbers(steps):
     for image in (np.full((130, 131), 65535, np.uint16), noise(3, 2, 16), data.page().astype(np.uint16) * 257):
@@ -60,7 +71,7 @@ def test_the_largest_at_the_widest_numbers(steps):
     ("option", "remedy"), [("--lanes 2", "leave --lanes out"), ("--border mirror", "--border replicate")]
 )
 def test_what_running_sums_cannot_do_is_refused(refused, option, remedy):
-    refused(f"export box:17 {option} -o core.v", 2, remedy)
+    refused(f"export box:33 {option} -o core.v", 2, remedy)
 
 
 def random_filter(chance, shape, shift):
