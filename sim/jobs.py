@@ -5,15 +5,12 @@ from collections.abc import Mapping
 
 import numpy as np
 from amaranth.hdl import Value
-from numpy.lib.recfunctions import structured_to_unstructured
 
 from ninepix.golden.errors import NinepixError
 from ninepix.golden.pixels import Array, Size
 from ninepix.golden.rays.fan import Fan
 from ninepix.golden.rays.rules import Rule
 from ninepix.golden.records import Records
-from ninepix.golden.shapes.skeletons import image_of
-from ninepix.golden.steps.skeleton import DISCS
 from ninepix.hdl.pipeline import Pipeline
 from ninepix.hdl.rays.core import ray_settings
 from ninepix.hdl.skeleton.sweep import CLOSING
@@ -47,7 +44,7 @@ def check_lines(beats: Beats, lines: int, length: int) -> None:
         raise NinepixError("the core put tuser or tlast on the wrong beat")
 
 
-def _records_in(beats: Beats, records: Records) -> Array:
+def records_in(beats: Beats, records: Records) -> Array:
     check_lines(beats, 1, len(beats))
     if beats.data[-1].tobytes() != records.CLOSING.to_bytes(records.dtype.itemsize, "little"):
         raise NinepixError("the core closed the frame with a beat that says that its records are not valid")
@@ -67,7 +64,7 @@ class FrameJob(Job):
 
     def result(self, beats: Beats) -> Array:
         if self._records:
-            return _records_in(beats, self._records)
+            return records_in(beats, self._records)
         check_lines(beats, self.lines, -(-self._width // self._lanes))
         pixel = self._pixel
         values = unpack(beats.data, pixel.bits, self._lanes * pixel.channels, pixel.signed)
@@ -75,18 +72,6 @@ class FrameJob(Job):
         if unused.any():
             raise NinepixError("the core left an unused lane that is not 0")
         return np.ascontiguousarray(image if pixel.channels > 1 else image[..., 0], pixel.dtype)
-
-
-class SkeletonJob(Job):
-    """A shape in, its skeleton out, for the core `Skeleton`."""
-
-    def __init__(self, shape: Array) -> None:
-        self._size, self.lines = shape.shape, 1
-        self.beats = frame_beats(shape.astype(np.uint8), 1, 1)
-        self.settings = {"height": shape.shape[0], "width": shape.shape[1]}
-
-    def result(self, beats: Beats) -> Array:
-        return image_of(structured_to_unstructured(_records_in(beats, DISCS), np.int64), self._size)
 
 
 class ReconstructionJob(Job):

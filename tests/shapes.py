@@ -1,8 +1,13 @@
-"""Seeded binary shapes."""
+"""Seeded binary shapes, and the job that sends one to the skeleton core."""
 
 import numpy as np
 from hypothesis import strategies as st
+from numpy.lib.recfunctions import structured_to_unstructured
 from scipy import ndimage
+
+from ninepix.golden.shapes.skeletons import image_of
+from ninepix.golden.steps.skeleton import DISCS
+from ninepix.sim.jobs import Job, frame_beats, records_in
 
 
 def blobs(height, width, seed=0, smoothness=1.5, fill=0.6):
@@ -30,3 +35,15 @@ shapes = st.builds(
     st.sampled_from([0, 0.7, 2]),
     st.floats(0.2, 1),
 )
+
+
+class SkeletonJob(Job):
+    """A shape in, its skeleton out, for the core `Skeleton`."""
+
+    def __init__(self, shape):
+        self._size, self.lines = shape.shape, 1
+        self.beats = frame_beats(shape.astype(np.uint8), 1, 1)
+        self.settings = {"height": shape.shape[0], "width": shape.shape[1]}
+
+    def result(self, beats):
+        return image_of(structured_to_unstructured(records_in(beats, DISCS), np.int64), self._size)

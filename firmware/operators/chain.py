@@ -3,7 +3,7 @@
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, stream
 
-from ninepix.hdl.kernels.morphology import difference, loadable
+from ninepix.hdl.kernels.morphology import difference
 from ninepix.hdl.kernels.point import threshold
 from ninepix.hdl.stage import Stage, Wires
 from ninepix.hdl.stream.sizes import Sizes
@@ -18,6 +18,7 @@ from ninepix.hdl.window.window_filter import WindowFilter
 from ..protocol import BORDERS, DEPTH, chain_settings
 from .base import FittedOperator, Loader, load
 from .filters import selectable
+from .morphology import loadable
 from .slots import Slot, TableInRam
 
 _GREY, _BINARY = Raster(DEPTH), Raster(1)

@@ -1,6 +1,6 @@
-"""Max-plus dilation and erosion by a constant element, or by one loaded at run time.
+"""Max-plus dilation and erosion by a constant element.
 
-In a constant element, taps of one weight share one adder, after their maximum; a weight of 0 needs none. Maxima down
+Taps of one weight share one adder, after their maximum; a weight of 0 needs none. Maxima down
 a column are shared by all the windows that hold it, so 3×3 takes four comparators, not eight.
 
 Outside the image every bit of a sample is 0. That acts as minus infinity for weights up to 0. For a positive weight
@@ -11,7 +11,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import zip_longest
-from typing import Any
 
 from amaranth.hdl import Cat, Const, Mux, Value
 
@@ -19,10 +18,10 @@ from ninepix.golden.steps.elements import Element
 from ninepix.golden.steps.morphology import CHAINS, DIFFERENCES, Morphology
 from ninepix.golden.windows import offsets
 
-from ..arithmetic.comparators import clamp, for_comparison, largest
+from ..arithmetic.comparators import clamp, largest
 from ..stage import Stage, Values
 from ..window.combinators import beside, centre_beside
-from ..window.kernel import Kernel, PointKernel, unregistered
+from ..window.kernel import Kernel, PointKernel
 from ..window.window import Window
 from .lowering import Context, Kernels, lower
 
@@ -152,22 +151,3 @@ def _lower(step: Morphology, context: Context) -> Kernels:
     if names[0] is None:
         kernels.append(PointKernel(lambda pair, _: Cat(pair[depth:], pair[:depth])))
     return [*kernels, PointKernel(difference, name="difference")]
-
-
-def loadable(weights: Sequence[Value], erodes: Value) -> Kernel:
-    """Dilation or erosion with a signed weight for each window tap, one bit wider than a pixel.
-
-    The lowest weight leaves a tap out. For a dilation, give the reflected element.
-    """
-
-    def combine(window: Window[Any], stage: Stage) -> Value:
-        depth, keys = len(window.taps[0][0]), []
-        for (value, inside), weight in zip(window.taps, weights, strict=True):
-            # Biased by 2^depth, so that a key with its two highest bits clear stands for a negative sum.
-            key = value + Cat(weight[:depth], ~weight[depth])
-            keys.append(Cat(key[:depth], Mux(inside, key[depth:], 0)))
-        best = largest(stage(for_comparison(keys)), stage)
-        result = Mux(best[depth:].any(), clamp(Cat(best[:depth], best[-1]), depth), 0)
-        return Mux(erodes, ~result, result)
-
-    return Kernel(combine, unregistered, sample=lambda pixel: [Mux(erodes, ~pixel, pixel), Const(1)], blank=True)

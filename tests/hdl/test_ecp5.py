@@ -6,7 +6,7 @@ from importlib.resources import files
 import numpy as np
 import pytest
 from frames import BORDERS, check_core, check_steps, frames_for, noise, verilog
-from shapes import awkward_shapes
+from shapes import SkeletonJob, awkward_shapes
 
 from ninepix.boards.tools import run_tool
 from ninepix.golden import model
@@ -16,7 +16,7 @@ from ninepix.hdl.ram import ecp5
 from ninepix.host import UsageError, export
 from ninepix.sim.benches.exact import Plan
 from ninepix.sim.benches.launch import launch
-from ninepix.sim.jobs import FrameJob, ReconstructionJob, SkeletonJob
+from ninepix.sim.jobs import FrameJob, ReconstructionJob
 from ninepix.sim.native import NativeModel
 
 

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 from frames import check_core
-from shapes import awkward_shapes, blobs
+from shapes import SkeletonJob, awkward_shapes, blobs
 
 from ninepix.golden.shapes import skeletons
 from ninepix.golden.shapes.discs import ELEMENTS
 from ninepix.hdl import Reconstruction, Skeleton
 from ninepix.sim.benches.drivers import Pace
-from ninepix.sim.jobs import ReconstructionJob, SkeletonJob
+from ninepix.sim.jobs import ReconstructionJob
 
 
 def reconstruction_job(skeleton, element):
