@@ -11,13 +11,18 @@ def blobs_by_opencv(mask):
     return sorted((top, left, *size_and_area, *centroid) for (left, top, *size_and_area), centroid in found)
 
 
+def arches(height, width):
+    """One inside another, so that as many links are open at once as can be."""
+    y, x = np.indices((height, width))
+    return np.minimum.reduce([y, x, width - 1 - x]) % 2 == 0
+
+
 def hard_masks(height, width, seed=0):
     """Each touches the edges, and comes in all four flips and inverted too. Then noise of all densities."""
     y, x = np.indices((height, width))
     inward = np.minimum.reduce([y, x, height - 1 - y, width - 1 - x])
     rings = inward % 2 == 0
     spiral = rings ^ ((y == x + 1) & (inward == x))
-    arches = np.minimum.reduce([y, x, width - 1 - x]) % 2 == 0
     comb = (x % 2 == 0) | (y == 0)
     snake = (x % 2 == 0) | (y == np.where(x % 4 == 1, 0, height - 1))
     ragged_comb = (x % 2 == 0) & (y >= x * 5 % height) | (y == height - 1)
@@ -25,7 +30,7 @@ def hard_masks(height, width, seed=0):
     shapes = [
         rings,
         spiral,
-        arches,
+        arches(height, width),
         comb,
         snake,
         ragged_comb,

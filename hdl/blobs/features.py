@@ -45,25 +45,26 @@ class Features(wiring.Component):
         super().__init__(inputs | {name: Out(shape) for name, shape in outputs.items()})
 
     def _commands(self, m: Module) -> tuple[list[data.View], Value, Value]:
-        """Those that are 0 to 6 steps old; whether the oldest one's blob is to be kept; and whether number 4 wants
-        that.
+        """Those that are 0 to 6 steps old; whether the blob that is written is to be kept as a spare; and whether the
+        command that is fetching wants that spare.
 
         A blob that is stored comes too late for the next four steps to read. If one of the next two wants it, that is
         its very next block, in this row or the next, and it stays in hand. For the other two it is kept as a spare.
         """
         names = ("second", "reading", "waiting", "fetching", "acting", "writing")
         commands = [self.i, *(Signal(self.i.shape(), name=name) for name in names)]
-        fetching = commands[4]
-        wanted = [fetching.stores & each.merges & (each.source == fetching.home) for each in commands[:4]]
-        in_four, in_three, in_two, in_one = wanted
-        takes_spare = Signal(4)  # bit k is for number k + 1
+        first, second, reading, waiting, fetching, acting, _ = commands
+        in_four, in_three, in_two, in_one = (
+            fetching.stores & each.merges & (each.source == fetching.home) for each in (first, second, reading, waiting)
+        )
+        takes_spare = Signal(4)  # a bit beside each command from the second to the one that is fetching
         with m.If(self.step):
             m.d.sync += [later.eq(earlier) for earlier, later in pairwise(commands)]
             m.d.sync += [
-                commands[5].goes_on.eq(fetching.goes_on | in_one | in_two),
-                commands[4].goes_on.eq(commands[3].goes_on | in_two),
-                commands[4].merges.eq(commands[3].merges & ~in_one),
-                commands[3].merges.eq(commands[2].merges & ~in_two),
+                acting.goes_on.eq(fetching.goes_on | in_one | in_two),
+                fetching.goes_on.eq(waiting.goes_on | in_two),
+                fetching.merges.eq(waiting.merges & ~in_one),
+                waiting.merges.eq(reading.merges & ~in_two),
                 takes_spare.eq(takes_spare << 1 | Cat(in_four, in_three)),
             ]
         return commands, self._values.delay(in_three | in_four, 2, "spares"), takes_spare[-1]

@@ -26,8 +26,18 @@ def command_layout(columns: int) -> data.StructLayout:
     itself at `home`, or `is_whole`.
     """
     slots = range(-(-columns // 2))
-    flags = dict.fromkeys(("merges", "pixel", "goes_on", "stores", "is_whole"), 1)
-    return data.StructLayout({**flags, "source": slots, "home": slots, "place": PLACE})
+    return data.StructLayout(
+        {
+            "merges": 1,
+            "pixel": 1,
+            "goes_on": 1,
+            "stores": 1,
+            "is_whole": 1,
+            "source": slots,
+            "home": slots,
+            "place": PLACE,
+        }
+    )
 
 
 class Links(wiring.Component):
@@ -126,7 +136,16 @@ class Links(wiring.Component):
         merges, pixel, goes_on, ends, place = control.delay(flags, 1, "command")
         lives = had_run | was_linked
         source = values.delay(Mux(has_left, top.blob.first, x)[1:], 1, "source")
-        m.d.comb += self.o.eq(Cat(merges, pixel, goes_on, ends & lives, ends & ~lives, source, first[1:], place))
+        m.d.comb += [
+            self.o.merges.eq(merges),
+            self.o.pixel.eq(pixel),
+            self.o.goes_on.eq(goes_on),
+            self.o.stores.eq(ends & lives),
+            self.o.is_whole.eq(ends & ~lives),
+            self.o.source.eq(source),
+            self.o.home.eq(first[1:]),
+            self.o.place.eq(place),
+        ]
         with m.If(self.step):
             m.d.sync += [values.statements, control.statements]
         return m

@@ -1,4 +1,4 @@
-"""The steps' arithmetic. Nothing here knows of lines, lanes or stalls, and only the form `reuse` of borders.
+"""The steps' arithmetic. Nothing here handles lines, lanes or stalls, and only the form `reuse` handles borders.
 
 Each family of `golden/steps/` has a file of the same name here, which tells `lower` how to build its steps.
 """

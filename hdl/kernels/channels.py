@@ -5,6 +5,7 @@ from amaranth.hdl import Cat, Value
 from ninepix.golden.pixels import COLOURS
 from ninepix.golden.steps.channels import Channels, Matrix, Rgb
 
+from ..arithmetic.bits import fields
 from ..arithmetic.comparators import clamp
 from ..arithmetic.constants import weighted_sums
 from ..stage import Stage
@@ -25,8 +26,7 @@ def _channels(step: Channels, context: Context) -> Kernels:
 @lower.register
 def _matrix(step: Matrix, context: Context) -> Kernels:
     def transform(pixel: Value, stage: Stage) -> Value:
-        channels = [pixel.word_select(place, context.depth) for place in range(COLOURS)]
-        totals = weighted_sums(channels, step.weights, step.offsets, step.shift, stage)
+        totals = weighted_sums(fields(pixel, context.depth), step.weights, step.offsets, step.shift, stage)
         return Cat(clamp(total, context.depth) for total in totals)
 
     return [PointKernel(transform)]

@@ -7,6 +7,7 @@ from amaranth.hdl import Cat, Mux, Value
 from ninepix.golden.steps.colour import LUMA_BITS, MIRROR, Demosaic, Grey
 
 from ..arithmetic.adders import pixels
+from ..arithmetic.bits import fields, rounded
 from ..arithmetic.factor import factored
 from ..stage import Stage
 from ..window.kernel import Kernel, PointKernel
@@ -14,18 +15,13 @@ from ..window.window import Window
 from .lowering import Context, Kernels, lower
 
 
-def _halved(value: Value, times: int) -> Value:
-    """value / 2^times, with halves rounded up, where that is known not to overflow."""
-    return (value[times:] + value[times - 1])[: len(value) - times]
-
-
 @lower.register
 def _grey(step: Grey, context: Context) -> Kernels:
     network, depth = factored([step.weights], pixels(len(step.weights))), context.depth
 
     def luma(pixel: Value, stage: Stage) -> Value:
-        (total,) = network.build([pixel.word_select(channel, depth) for channel in range(3)], depth, stage)
-        return stage(_halved(total[: depth + LUMA_BITS], LUMA_BITS))
+        (total,) = network.build(fields(pixel, depth), depth, stage)
+        return stage(rounded(total[: depth + LUMA_BITS], LUMA_BITS))
 
     return [PointKernel(luma)]
 
@@ -45,12 +41,12 @@ def _demosaic(step: Demosaic, context: Context) -> Kernels:
         level, upright, corners, centre, flags = stage(
             left + right, upright, left_ends + right_ends, centre, [red_row, is_green]
         )
-        means = [_halved(level, 1), _halved(upright, 1), _halved(corners, 2)]
+        means = [rounded(level, 1), rounded(upright, 1), rounded(corners, 2)]
         (level, upright, corners), cross, centre, (red_row, is_green) = stage(means, level + upright, centre, flags)
 
         # Of red and blue, one has samples in this row, and the other in the rows above and below.
         this_row, other_rows = Mux(is_green, level, centre), Mux(is_green, upright, corners)
-        green = Mux(is_green, centre, _halved(cross, 2))
+        green = Mux(is_green, centre, rounded(cross, 2))
         return stage(Cat(Mux(red_row, this_row, other_rows), green, Mux(red_row, other_rows, this_row)))
 
     return [Kernel(interpolate, column, outside=MIRROR)]

@@ -8,6 +8,7 @@ from amaranth.lib import data
 from ninepix.golden.steps.hsv import HSV_BITS, HUES, PER_SPREAD, PER_VALUE, Hsv, InRange
 
 from ..arithmetic.adders import resize
+from ..arithmetic.bits import fields, rounded
 from ..arithmetic.comparators import exceeds
 from ..arithmetic.products import product
 from ..stage import Stage
@@ -22,7 +23,7 @@ _LOOKED_UP = data.StructLayout({"per_value": _RECIPROCAL_BITS[0], "per_spread": 
 
 def _sort(pixel: Value, stage: Stage) -> Value:
     """V, which is the largest channel; D, by which that exceeds the smallest; and the hue times D / 30."""
-    r, g, b = (pixel.word_select(channel, 8) for channel in range(3))
+    r, g, b = fields(pixel, 8)
     r, g, b, g_over_r, b_over_g, b_over_r = stage(r, g, b, exceeds(g, r), exceeds(b, g), exceeds(b, r))
     is_green, is_blue = g_over_r & ~b_over_g, b_over_r & b_over_g
     value, first, second = (
@@ -44,9 +45,7 @@ def _scale(pixel: Value, stage: Stage) -> Value:
         partial(product, given.per_spread, given.turn, bits=bits),
         lambda _: given.value,
     )
-    saturation, hue, value = stage(
-        *((each[HSV_BITS:] + each[HSV_BITS - 1])[: len(each) - HSV_BITS] for each in (saturation, hue)), value
-    )
+    saturation, hue, value = stage(rounded(saturation, HSV_BITS), rounded(hue, HSV_BITS), value)
     return stage(Cat((hue + Mux(hue[-1], HUES, 0))[:8], saturation, value))
 
 
@@ -62,7 +61,7 @@ def _hsv(step: Hsv, context: Context) -> Kernels:
 @lower.register
 def _inrange(step: InRange, context: Context) -> Kernels:
     def inrange(pixel: Value, stage: Stage, *levels: Value | int) -> Value:
-        channels = [pixel.word_select(index, context.depth) for index in range(context.channels)]
+        channels = fields(pixel, context.depth)
         tests = [
             [each >= low, each <= high, low > high]
             for each, low, high in zip(channels, levels, levels[len(channels) :], strict=False)

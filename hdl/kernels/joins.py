@@ -7,6 +7,7 @@ from amaranth.hdl import Cat, Const, Mux, Value
 
 from ninepix.golden.steps.joins import Combine, Mask, Mix, Paint
 
+from ..arithmetic.bits import fields
 from ..arithmetic.comparators import clamp, larger, magnitude, smaller
 from ..arithmetic.constants import weighted_sums
 from ..stage import Complemented, Stage
@@ -31,7 +32,7 @@ _COMBINATIONS: dict[str, Pairwise] = {
 
 def _for_each_channel(function: Pairwise, context: Context) -> Kernels:
     def join(pixel: Value, stage: Stage) -> Value:
-        channels = [pixel.word_select(index, context.depth) for index in range(2 * context.channels)]
+        channels = fields(pixel, context.depth)
         pairs = zip(channels, channels[context.channels :], strict=False)
         return Cat(stage.parallel(*(partial(function, this, other) for this, other in pairs)))
 

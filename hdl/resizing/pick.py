@@ -37,7 +37,7 @@ class Pick(Resizer):
     """
 
     def __init__(self, takes: Raster, columns: range, rows: range) -> None:
-        if not all(each and each.start >= 0 < each.step for each in (columns, rows)):
+        if not all(each and each.start >= 0 and each.step > 0 for each in (columns, rows)):
             raise UsageError(f"it must keep some columns and rows, in their order; not {columns} and {rows}")
         if columns.step > 1:
             require_one_lane(takes.lanes)

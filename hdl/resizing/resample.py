@@ -6,6 +6,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, ResetInserter, Signal, Value
 
 from ninepix.golden.pixels import Size
 
+from ..arithmetic.bits import fields
 from ..arithmetic.products import product
 from ..ram.lines import LineRam
 from ..stage import Stage
@@ -119,7 +120,4 @@ class Resample(Resizer):
                 ram.write_data.eq(Cat(newer, latest)),
             ]
             older, newer = Mux(takes_row, latest, earliest), Mux(takes_row, newer, latest)
-        return [
-            [row.word_select(channel, self._depth) for channel in range(self._channels)]
-            for row in values([older, newer], name="row")
-        ]
+        return [fields(row, self._depth) for row in values([older, newer], name="row")]

@@ -12,7 +12,7 @@ from ..window.raster import Raster
 
 
 class Resizer(wiring.Component):
-    """Takes the beats of well-formed frames, and gives those of another size. The next segment counts its own lines.
+    """Takes the beats of well-formed frames, and gives those of another size, with pixels of the same format.
 
     Ports
     -----
@@ -24,7 +24,8 @@ class Resizer(wiring.Component):
         high between frames; to give pixels before the first has come, hold its beat in a register. A frame may end
         early, with any whole line; give `end` then too, after as many beats as you like.
     pixels, keep
-        A beat comes out with each step in which `keep` is high. Its unused lanes may hold anything.
+        A beat comes out with each step in which `keep` is high. Its unused lanes may hold anything. The next segment
+        counts its own lines.
     end
         High for one step: with the frame's last beat out, or after it.
 
@@ -44,7 +45,7 @@ class Resizer(wiring.Component):
     purpose = ""
 
     def __init__(self, takes: Raster) -> None:
-        self.takes = self.gives = takes
+        self.takes = takes
         super().__init__(
             {
                 "step": In(1),

@@ -37,6 +37,7 @@ class BlockMean(Resizer):
         self._tree_clocks = (min(factor, takes.lanes) - 1).bit_length()
         quotient(Signal(self._largest.bit_length()), factor**2, self._largest, divider := Stage())
         self.latency = 2 + self._tree_clocks + 1 + divider.latency + 1
+        # The division of the frame's size must have settled by the first beat out.
         assert factor.bit_count() == 1 or self.latency + 2 * (factor - 1) >= STEADY_CLOCKS
 
     def gives_size(self, size: Size) -> Size:
@@ -104,25 +105,21 @@ class BlockMean(Resizer):
     def _has_a_block(self, phase: Value) -> Value:
         """Whether a group that the line ends in this beat has the pixels for one result."""
         lanes, fill = self.takes.lanes, self.beat.marks.fill
-        cases = [
-            is_now
-            & fill.matches(
-                *(
-                    used % lanes
-                    for used in range(1, lanes + 1)
-                    if beat * lanes + used >= self._factor and used % lanes < 1 << len(fill)
-                )
-            )
-            for beat, is_now in enumerate(phase)
-        ]
-        return Cat(cases).any()
+
+        def fills_with_a_block(beat: int) -> list[int]:
+            enough = [used % lanes for used in range(1, lanes + 1) if beat * lanes + used >= self._factor]
+            return [each for each in enough if each < 1 << len(fill)]
+
+        return Cat(is_now & fill.matches(*fills_with_a_block(beat)) for beat, is_now in enumerate(phase)).any()
 
     def _share(self, phase: Value, result_lane: int, channel: int) -> list[Value]:
         """The pixels of this beat that belong to the block of one lane of the result."""
         lanes, factor = self.takes.lanes, self._factor
+        if lanes == 1:
+            return [self.beat.pixels[0].word_select(channel, self._depth)]
         slots: list[list[Value]] = [[] for _ in range(min(factor, lanes))]
         for offset in range(factor):
             beat, lane = divmod(result_lane * factor + offset, lanes)
             pixel = self.beat.pixels[lane].word_select(channel, self._depth)
             slots[offset % len(slots)].append(Mux(phase[beat], pixel, 0))
-        return [reduce(or_, slot) for slot in slots] if lanes > 1 else [pixel]
+        return [reduce(or_, slot) for slot in slots]

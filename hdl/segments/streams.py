@@ -30,12 +30,13 @@ class StreamChain(Chain):
     ) -> None:
         super().__init__(segments, live)
         self._engines: list[Intake] = []
+        last_marks = "packets" if framing == "packets" else "video"
         for index, segment in enumerate(segments):
             own_framing, wires, network = "packets" if index else framing, self._wires_of(index), segment.network
             if segment.exit is not None and not network.members and network.takes == network.gives:
                 self._engines.append(Intake(network.takes.bits, segment.sizes, own_framing, wires))
             else:
-                marks = "framed" if segment.exit else "packets" if framing == "packets" else "video"
+                marks = "framed" if segment.exit else last_marks
                 self._engines.append(Engine(network, segment.sizes, own_framing, wires, ram, marks))
         first, last = self._engines[0], self._engines[-1]
         gives = record_beat(self._sink.records, framing != "packets") if self._sink else last.o.payload.shape()

@@ -44,9 +44,20 @@ class Rounds(wiring.Component):
         self.long = 3 + 2 * self._a_bits + self._d_bits  # the lowest bits take three clocks to be compared
         self.short = self.long - 6 * max(0, n_bits - _SMALL_FRAME_BITS)
         self._squares = ram(1, 2 << self.long.bit_length())
-        inputs = dict.fromkeys(("step", "forgets", "loads", "is_small"), In(1))
-        inputs |= dict.fromkeys(("count", "below", "above"), In(n_bits)) | {"weight": In(signed(n_bits + depth + 1))}
-        super().__init__(inputs | {"judges": Out(1), "is_better": Out(1)})
+        super().__init__(
+            {
+                "step": In(1),
+                "forgets": In(1),
+                "loads": In(1),
+                "is_small": In(1),
+                "count": In(n_bits),
+                "below": In(n_bits),
+                "above": In(n_bits),
+                "weight": In(signed(n_bits + depth + 1)),
+                "judges": Out(1),
+                "is_better": Out(1),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m, stage = Module(), Stage()

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 import pytest
 from frames import check_core
-from masks import blobs_by_opencv, hard_masks
+from masks import arches, blobs_by_opencv, hard_masks
 
 from ninepix.golden import model
 from ninepix.golden.steps.measurements import Blobs
@@ -60,7 +60,7 @@ def test_hard_shapes_and_noise_take_a_pixel_a_clock(width):
 
 def test_the_widest_numbers_and_the_deepest_stack():
     assert_exact([np.ones((65535, MAX_WIDTH), np.uint8)])
-    assert_exact([np.tile(hard_masks(70, MAX_WIDTH)[16], (900, 1))])
+    assert_exact([np.tile(arches(70, MAX_WIDTH).astype(np.uint8), (900, 1))])
 
 
 @pytest.mark.parametrize("family", ["generic", pytest.param("ecp5", marks=pytest.mark.deep)])
