@@ -1,1 +1,1 @@
-"""Every measured figure in the manual. `make bench` runs them, and rewrites the tables in docs/."""
+"""The measurements behind the manual's tables. `make bench` makes them, and rewrites those tables."""

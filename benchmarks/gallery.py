@@ -117,8 +117,8 @@ def pictures() -> None:
 def gallery() -> Table:
     pictures()
     small, large = (
-        costs([(entry.steps, part, {**options, "channels": entry.channels}) for entry in ENTRIES], seeds)
-        for part, options, seeds in (("hx8k", {"max_width": 640}, 3), ("ecp5-25f", ECP5, 1))
+        costs([(entry.steps, part, {**options, "channels": entry.channels}) for entry in ENTRIES])
+        for part, options in (("hx8k", {"max_width": 640}), ("ecp5-25f", ECP5))
     )
     rows: dict[str, list[str]] = {}
     for entry, *pair in zip(ENTRIES, small, large, strict=True):
@@ -127,7 +127,7 @@ def gallery() -> Table:
         rows[entry.name] = [
             f"![{entry.name}](images/steps/{entry.name}.png)",
             f"`{entry.steps}`<br>{entry.equal}",
-            f"{core.lines}, {core.latency}",
+            "[records](#records)" if core.records else f"{core.lines}, {core.latency}",
             *(f"{each.cells:,}, {each.rams}, {each.mhz:.0f}" for each in pair),
         ]
     headings = [f"{part}: cells, RAMs, MHz" for part in ("HX8K", "ECP5")]

@@ -17,6 +17,7 @@ from skimage import data
 from ninepix.boards import BOARDS, build
 from ninepix.boards.parts import PARTS
 from ninepix.boards.synthesis import Cost, measure
+from ninepix.boards.usage import usage_in
 from ninepix.boards.xilinx import XilinxCost, count_cells
 from ninepix.golden import model
 from ninepix.host import export
@@ -26,6 +27,8 @@ from .pages import Table
 
 LANES = {1: 1920, 2: 1920, 4: 3840, 8: 3840, 16: 7680, 32: 7680}
 ECP5 = {"family": "ecp5", "max_width": 1920}
+FILTER_3X3 = "filter:1,2,1/2,4,2/1,2,1:4"
+FILTER_5X5 = "filter:" + "/".join(["1,1,1,1,1"] * 5) + ":4"
 Kept = TypeVar("Kept", Cost, XilinxCost)
 
 
@@ -36,11 +39,11 @@ def remembered(kind: type[Kept], inputs: Sequence[object], work: Callable[[], Ke
         (folder / "cost.json").write_text(json.dumps(asdict(cost)))
 
     tools: list[str] = [version(f"yowasp-{name}") for name in ("yosys", "nextpnr-ice40", "nextpnr-ecp5")]
-    flow = fingerprint(*(Path(getfile(each)) for each in (measure, build, count_cells)))
+    flow = fingerprint(*(Path(getfile(each)) for each in (measure, build, count_cells, usage_in)))
     return kind(**json.loads(cached("cost", "cost.json", [*map(str, inputs), *tools, flow], store).read_text()))
 
 
-def costs(jobs: Sequence[tuple[str, str, dict[str, Any]]], seeds: int = 3) -> list[Cost]:
+def costs(jobs: Sequence[tuple[str, str, dict[str, Any]]]) -> list[Cost]:
     """For each (steps, part, options), what `ninepix report` gives. From 8 lanes on, there is only one seed."""
 
     def cost(verilog: str, part: str, seeds: int) -> Cost:
@@ -49,7 +52,7 @@ def costs(jobs: Sequence[tuple[str, str, dict[str, Any]]], seeds: int = 3) -> li
         )
 
     designs = [
-        (export(steps, name="core", **options), part, 1 if options.get("lanes", 1) >= 8 else seeds)
+        (export(steps, name="core", **options), part, 1 if options.get("lanes", 1) >= 8 else 3)
         for steps, part, options in jobs
     ]
     with ThreadPoolExecutor(cpu_count()) as pool:
@@ -105,9 +108,9 @@ def largest() -> Table:
             for steps in ("dilate:disk7", "dilate:31x31", "blur:7", "median:5", "box:53", "adaptive:53:5")
         },
         "`conv`, 7×7, random": (f"conv:{weights}:8", {}),
-        "`filter`, 5×5, `--live`": ("filter:" + "/".join(["1,1,1,1,1"] * 5) + ":4", {"live": True}),
-        "`filter`, 3×3, `--live --form factored`": ("filter:1,2,1/2,4,2/1,2,1:4", {"live": True, "form": "factored"}),
-        **{f"`{steps}`": (steps, {}) for steps in ("shrink:7", "blobs", "track:input:255,0,0")},
+        "`filter`, 5×5, `--live`": (FILTER_5X5, {"live": True}),
+        "the same with `--form direct`, on 25 DSP blocks": (FILTER_5X5, {"live": True, "form": "direct"}),
+        **{f"`{steps}`": (steps, {}) for steps in ("shrink:7", "shrink:8", "blobs", "track:input:255,0,0")},
         "`resize:1280x720`, from 1080p": ("resize:1280x720", {"size": (1920, 1080)}),
         **{f"`adaptive:{side}:5`, lines of 640": (f"adaptive:{side}:5", {"max_width": 640}) for side in (15, 63)},
     }

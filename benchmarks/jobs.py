@@ -67,9 +67,7 @@ def _pictures() -> None:
 
 def jobs() -> Table:
     _pictures()
-    results = costs(
-        [(steps, "ecp5-25f", ECP5 | {"size": (640, 480), **more}) for _, steps, more in _JOBS.values()], seeds=1
-    )
+    results = costs([(steps, "ecp5-25f", ECP5 | {"size": (640, 480), **more}) for _, steps, more in _JOBS.values()])
     rows = zip(_JOBS.values(), results, strict=True)
     return [
         ["Steps", "ECP5 cells", "RAMs", "MHz"],

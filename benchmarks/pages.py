@@ -9,8 +9,14 @@ Table = list[Sequence[object]]
 """The heading first."""
 
 
+def _alignment(column: Sequence[object]) -> str:
+    """To the right, if most of its cells are numbers."""
+    numbers = [str(cell)[0].isdigit() for cell in column if cell != ""]
+    return "--:" if 2 * sum(numbers) > len(numbers) else "---"
+
+
 def publish(name: str, table: Table) -> None:
-    rows = [table[0], ["--:" if str(cell)[:1].isdigit() else "---" for cell in table[-1]], *table[1:]]
+    rows = [table[0], [_alignment(column) for column in zip(*table[1:], strict=True)], *table[1:]]
     text = "".join(
         "| " + " | ".join(f"{cell:,}" if isinstance(cell, int) else str(cell) for cell in row) + " |\n" for row in rows
     )

@@ -1,5 +1,6 @@
 """Our cores beside other people's. Their figures are quoted, as their sources are not part of this project."""
 
+import re
 from concurrent.futures import ThreadPoolExecutor
 from os import cpu_count
 from typing import Any
@@ -7,20 +8,19 @@ from typing import Any
 from ninepix.boards.xilinx import XilinxCost, count_cells
 from ninepix.host import export
 
-from .hardware import costs, remembered
+from .hardware import FILTER_3X3, FILTER_5X5, costs, remembered
 from .pages import Table
 
-_FILTER = "filter:1,2,1/2,4,2/1,2,1:4"
-_FILTERS = _FILTER, "filter:" + "/".join(["1,1,1,1,1"] * 5) + ":4"
 # The name, whether it handles borders and stalls; cells, RAMs and MHz on the HX8K; and Mpixel/s a cell.
 _SOBELS: Table = [
     ["bxinquan/zynqmp_cam_isp_demo `vip_sobel`", "no", "no", 436, 4, 160, "0.367"],
-    ["ryuz/jelly Sobel, bare", "yes", "clock enable", 631, 4, 203, "0.322"],
-    ["ryuz/jelly Sobel with AXI-Stream", "yes", "yes", 1076, 6, 109, "0.101"],
-    ["erendn/sobel-pipeline-fpga, a pixel in two clocks", "zeroed", "yes", 535, 3, 51, "0.048"],
+    ["ryuz/jelly `jelly2_img_sobel_core`", "yes", "clock enable", 631, 4, 203, "0.322"],
+    ["ryuz/jelly's Sobel in its AXI-Stream adapter, `jelly2_axi4s_img`", "yes", "yes", 1076, 6, 109, "0.101"],
+    ["erendn/sobel-pipeline-fpga `sobel_pipeline`, a pixel in two clocks", "zeroed", "yes", 535, 3, 51, "0.048"],
 ]
 _CANNY = [
-    "DOUDIU/Hardware-Implementation-of-the-Canny-Edge-Detection-Algorithm, with one round of linking",
+    "DOUDIU/Hardware-Implementation-of-the-Canny-Edge-Detection-Algorithm "
+    "`canny_edge_detect_top`, with one round of linking",
     "not checked",
     "no",
     2410,
@@ -30,31 +30,40 @@ _CANNY = [
 ]
 # Our core's name, steps and options; then the peer, what differs, and its cells, RAMs and MHz.
 _OTHERS: list[tuple[Any, ...]] = [
-    ("`blobs --depth 1`", "blobs", {"depth": 1}, "Topi-ab/linkruncca `LinkRunCCA`", "boxes only", 2009, 11, 90),
-    ("`fast:20`", "fast:20", {}, "Lenv12138/FPGA-FAST `FAST_with_NMS`", "another score", 3485, 23, 131),
-    ("`equalize`", "equalize", {}, "bxinquan/zynqmp_cam_isp_demo `vip_hist_equ`", "", 1856, 5, 81),
+    (
+        "`blobs --depth 1`",
+        "blobs",
+        {"depth": 1},
+        "Topi-ab/linkruncca `LinkRunCCA`, at a84d236",
+        "boxes only",
+        2009,
+        11,
+        90,
+    ),
+    ("`fast:20`", "fast:20", {}, "Lenv12138/FPGA-FAST `FAST_with_NMS`, at e2b3af8", "another score", 3485, 23, 131),
+    ("`equalize`", "equalize", {}, "bxinquan/zynqmp_cam_isp_demo `vip_hist_equ`, at cf3c8b8", "", 1856, 5, 81),
     (
         "`resize:400x300`",
         "resize:400x300",
         {},
-        "ICscholar/Video-Stream-Scaler `streamScaler`",
+        "ICscholar/Video-Stream-Scaler `streamScaler`, at 7b9449d",
         "sizes set at run time",
         3543,
         16,
         70,
     ),
     (
-        "`filter`, 3×3, `--live --form factored`",
-        _FILTER,
-        {"live": True, "form": "factored"},
-        "ryuz/jelly `jelly2_img_filter2d_core`",
+        "`filter`, 3×3, `--live`",
+        FILTER_3X3,
+        {"live": True},
+        "ryuz/jelly `jelly2_img_filter2d_core`, at 8bb5aff4",
         "",
         2421,
         4,
         98,
     ),
 ]
-# Our steps, Vitis Vision's name for them, and its LUTs at 1 lane and at 8.
+# Our core's name; Vitis Vision's, and its LUTs at 1 lane and at 8.
 _VITIS = [
     ("sobel:l1", "Sobel 3×3", 616, 1892),
     ("median", "Median 3×3", 1197, 6559),
@@ -67,15 +76,22 @@ _VITIS = [
     ("fast:20", "FAST", 3792, None),
     ("histogram", "Histogram", 240, None),
     ("equalize", "equalizeHist, with 5 DSPs", 1807, None),
-    ("otsu", "Otsu, with 49 DSPs", 3353, None),
-    ("resize:1280x720", "Bilinear resize, with 8 DSPs", 1340, None),
-    (_FILTERS[0], "filter2D 3×3, with 9 DSPs", 1161, None),
-    (_FILTERS[1], "filter2D 5×5, with 25 DSPs", 2144, None),
+    ("otsu --size 1920x1080", "Otsu, with 49 DSPs", 3353, None),
+    ("resize:1280x720 --size 1920x1080", "Bilinear resize, with run-time sizes and 8 DSPs", 1340, None),
+    ("filter, 3×3, --live", "filter2D 3×3, with 9 DSPs", 1161, None),
+    ("filter, 3×3, --live --form direct", "the same", 1161, None),
+    ("filter, 5×5, --live", "filter2D 5×5, with 25 DSPs", 2144, None),
+    ("filter, 5×5, --live --form direct", "the same", 2144, None),
 ]
-_OPTIONS: dict[str, dict[str, Any]] = {
-    "hsv": {"channels": 3},
-    "resize": {"size": (1920, 1080)},
-    "filter": {"live": True},
+# The steps and options of those whose name is more than their steps.
+_VITIS_CORES: dict[str, tuple[str, dict[str, Any]]] = {
+    "hsv": ("hsv", {"channels": 3}),
+    "otsu --size 1920x1080": ("otsu", {"size": (1920, 1080)}),
+    "resize:1280x720 --size 1920x1080": ("resize:1280x720", {"size": (1920, 1080)}),
+    "filter, 3×3, --live": (FILTER_3X3, {"live": True}),
+    "filter, 3×3, --live --form direct": (FILTER_3X3, {"live": True, "form": "direct"}),
+    "filter, 5×5, --live": (FILTER_5X5, {"live": True}),
+    "filter, 5×5, --live --form direct": (FILTER_5X5, {"live": True, "form": "direct"}),
 }
 
 
@@ -98,7 +114,7 @@ def other_cores() -> Table:
         return [name, unlike, cells, rams, round(mhz), f"{mhz / cells:.3f}"]
 
     alone: list[tuple[Any, ...]] = [
-        ("`filter`, 3×3, `--live`", _FILTER, {"live": True}),
+        ("`filter`, 3×3, `--live --form factored`", FILTER_3X3, {"live": True, "form": "factored"}),
         ("`box:15`, of any size", "box:15", {"size": None, "max_width": 640}),
     ]
     ours = costs([(steps, "hx8k", {"size": (640, 480), **options}) for _, steps, options, *_ in _OTHERS + alone])
@@ -108,30 +124,28 @@ def other_cores() -> Table:
     return table
 
 
+def _as_code(name: str) -> str:
+    return "`" + re.sub(r", (.×.), ", r"`, \1, `", name) + "`"
+
+
 def vitis() -> Table:
     def luts(verilog: str) -> str:
         cost = remembered(XilinxCost, [verilog], lambda: count_cells(verilog, "core"))
-        return f"{cost.luts:,}" + f", {cost.dsps} DSPs" * bool(cost.dsps)
+        return f"{cost.luts:,}, {cost.dsps} DSPs" if cost.dsps else f"{cost.luts:,}"
+
+    def verilog(name: str, lanes: int) -> str:
+        steps, options = _VITIS_CORES.get(name, (name, {}))
+        return export(steps, name="core", lanes=lanes, **options)
 
     designs = {
-        (steps, lanes): export(steps, name="core", lanes=lanes, **_OPTIONS.get(steps.partition(":")[0], {}))
-        for steps, _, *theirs in _VITIS
+        (name, lanes): verilog(name, lanes)
+        for name, _, *theirs in _VITIS
         for lanes, figure in zip((1, 8), theirs, strict=True)
         if figure
     }
     with ThreadPoolExecutor(cpu_count()) as pool:
         ours = dict(zip(designs, pool.map(luts, designs.values()), strict=True))
-    return [
-        ["Vitis Vision's", "Ours", "Vitis, 1 lane", "ninepix", "Vitis, 8 lanes", "ninepix"],
-        *(
-            [
-                name,
-                "`filter --live`" if steps in _FILTERS else f"`{steps}`",
-                one,
-                ours[steps, 1],
-                eight or "",
-                ours.get((steps, 8), ""),
-            ]
-            for steps, name, one, eight in _VITIS
-        ),
-    ]
+    table: Table = [["Vitis Vision's", "Ours", "Vitis, 1 lane", "ninepix", "Vitis, 8 lanes", "ninepix"]]
+    for name, theirs, one, eight in _VITIS:
+        table.append([theirs, _as_code(name), one, ours[name, 1], eight or "", ours.get((name, 8), "")])
+    return table

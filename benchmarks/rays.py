@@ -1,11 +1,8 @@
 """How well outlines, pupils and radial smoothing work, and how the host's time grows."""
 
-import subprocess
-import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -22,7 +19,6 @@ from ninepix.host.demo.sheet import contact_sheet, overlay, rim
 from .meters import PER_PIXEL, per_pixel, photograph, seconds
 from .pages import DOCS, Table
 
-_FIRST_RELEASE = "58fa24e"
 Sample = tuple[Array, Array]
 
 
@@ -92,32 +88,13 @@ def pupils(images: Path) -> Table:
     return table
 
 
-_TIME_A_RELEASE = """
-import sys, time
-from ninepix.host import pupil, read_image
-eyes = [read_image(name) for name in sys.argv[1:]]
-pupil(eyes[0])
-began = time.perf_counter()
-[pupil(eye) for eye in eyes]
-print(time.perf_counter() - began)
-"""
-
-
 def pupil_speed(images: Path) -> Table:
-    paths = sorted(images.resolve().glob("eyes/*.png"))
-    eyes = [read_image(path) for path in paths]
-    with TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", "--prefix=ninepix/", _FIRST_RELEASE], cwd=DOCS.parent)
-        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
-        released = float(subprocess.check_output([sys.executable, "-c", _TIME_A_RELEASE, *paths], cwd=folder))
+    eyes = [read_image(path) for path in sorted(images.glob("eyes/*.png"))]
     searches = seconds(lambda: [pupil(eye) for eye in eyes])
     films = [[np.roll(eye, 2 * (frame % 2), axis=1) for frame in range(21)] for eye in eyes]
     follows = (seconds(lambda: [list(track_pupil(film)) for film in films]) - searches) / 20
-    rows = {"release 0.1": released, "a search of the whole frame": searches, "following the frame before": follows}
-    return [
-        ["`pupil`", "ms a frame", "Times as fast"],
-        *([name, f"{1000 * taken / len(eyes):.1f}", f"{released / taken:.0f}"] for name, taken in rows.items()),
-    ]
+    rows = {"a search of the whole frame": searches, "following the frame before": follows}
+    return [["`pupil`", "ms a frame"], *([name, f"{1000 * taken / len(eyes):.1f}"] for name, taken in rows.items())]
 
 
 def _outlined(image: Array, center: tuple[int, int], truth: Array, **options: Any) -> float:

@@ -83,7 +83,7 @@ def against_a_cpu() -> Table:
     lanes = {steps: _FEWER_LANES.get(steps, 8) for steps in _RIVALS}
     jobs = [(steps, "ecp5-25f", {"family": "ecp5", "lanes": lanes[steps], "max_width": 3840}) for steps in _RIVALS]
     table: Table = [["Mpixel/s", "Lanes", "ECP5, estimated", "OpenCV", "SciPy"]]
-    for (steps, rivals), cost in zip(_RIVALS.items(), hardware.costs(jobs, seeds=1), strict=True):
+    for (steps, rivals), cost in zip(_RIVALS.items(), hardware.costs(jobs), strict=True):
         for rival in rivals:
             np.testing.assert_array_equal(rival(image), model(image, steps.removesuffix(":16")))
         rates = [image.size / seconds(partial(rival, image), 5) / 1e6 for rival in rivals]
@@ -112,9 +112,7 @@ def one_lane_against_a_cpu() -> Table:
     cv2.setNumThreads(1)
     grey = photograph(1920, 1080)
     inputs = {"blobs": model(grey, "otsu"), "hsv": np.dstack([grey, grey[::-1], ~grey])}
-    costs = hardware.costs(
-        [(steps, "ecp5-25f", hardware.ECP5 | options) for steps, (options, _) in _ONE_LANE.items()], seeds=1
-    )
+    costs = hardware.costs([(steps, "ecp5-25f", hardware.ECP5 | options) for steps, (options, _) in _ONE_LANE.items()])
     table: Table = [["Mpixel/s", "ECP5, one lane, estimated", "OpenCV"]]
     for (steps, (_, rival)), cost in zip(_ONE_LANE.items(), costs, strict=True):
         table.append(
