@@ -18,7 +18,6 @@ from frames import noise
 from pages import BLOCK, examples, run_examples
 from processes import ninepix
 from scipy import ndimage
-from skimage import data
 from tools import reference
 from tools.__main__ import generated
 
@@ -26,7 +25,6 @@ from ninepix.golden import model
 from ninepix.golden.steps.text import SYNTAXES
 from ninepix.host import export, write_image
 from ninepix.host.cli import main
-from ninepix.host.demo import drawn
 from ninepix.host.demo.samples import samples
 from ninepix.sim.jobs import FrameJob
 from ninepix.sim.native import NativeModel
@@ -43,14 +41,11 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 )
 def test_examples(page, tmp_path):
     """The tutorial is run from the wheel, in test_project.py."""
-    pictures = {"photo": data.camera()[::8, ::8], "shape": ~data.horse()[::4, ::4], "eye": drawn.eye(0)[0]}
-    for name, picture in {**pictures, "blob": drawn.star("drop", 0)[0]}.items():
-        write_image(tmp_path / f"{name}.png", picture)
-    if page.stem in ("README", "jobs"):
-        (folder := tmp_path / "ninepix-demo" if page.stem == "README" else tmp_path).mkdir(exist_ok=True)
-        for name, picture in samples().items():
-            write_image(folder / name, picture)
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    (folder := tmp_path / "ninepix-demo" if page.stem == "README" else tmp_path).mkdir(exist_ok=True)
+    for name, picture in samples().items():
+        write_image(folder / name, picture)
+    for name in ("examples", "integrations"):
+        (tmp_path / name).symlink_to(ROOT / name)
     run_examples(page, tmp_path, sysconfig.get_path("scripts"))
     if page.stem == "jobs":
         assert len((tmp_path / "parts.csv").read_text().splitlines()) == 1 + 24

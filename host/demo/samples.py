@@ -1,10 +1,12 @@
-"""The pictures that the demo leaves, for the manual's examples. They are scikit-image's, and free to use."""
+"""The pictures that the demo leaves, for the manual's examples. They are drawn, or scikit-image's and free to use."""
 
 import numpy as np
 from skimage import data
 
 from ninepix.golden.pipeline import model
 from ninepix.golden.pixels import Array
+
+from . import drawn
 
 
 def _sensed(photograph: Array) -> Array:
@@ -23,4 +25,7 @@ def samples() -> dict[str, Array]:
         "camera.png": data.camera(),
         "page.png": data.page(),
         "mosaic.png": _sensed(astronaut),
+        "shape.png": ~data.horse()[::2, ::2],
+        "eye.png": drawn.eye(0)[0],
+        "blob.png": drawn.star("drop", 0)[0],
     }
