@@ -1,7 +1,7 @@
 """The ECP5's block RAM with its own output register, which Yosys does not infer; and a model of it for simulators.
 
-The primitive is DP16KD, of Lattice's memory usage guide FPGA-TN-02204. Its data comes 1 ns after the clock with that
-register, and 5.8 ns after it without.
+The primitive is DP16KD, of Lattice's memory usage guide FPGA-TN-02204. By nextpnr's timing tables, its data comes
+1 ns after the clock with that register, and 5.8 ns after it without.
 """
 
 import re

@@ -1,4 +1,4 @@
-"""Fitting an ellipse to points. A search does it a hundred times, and scikit-image's fit is thirty times as slow."""
+"""Fitting an ellipse to points. A search does it many times, and scikit-image's fit is too slow for that."""
 
 import math
 

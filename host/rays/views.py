@@ -45,7 +45,7 @@ def filtered(view: Array, down: Array, across: Array) -> Array:
 
 @compiled
 def dilated(view: Array, halves: Array) -> Array:
-    """By a flat shape, given as the half-width of each row. SciPy takes twenty times as long for a disc."""
+    """By a flat shape, given as the half-width of each row. SciPy takes far longer for a disc."""
     (height, width), reach, widest = view.shape, len(halves) // 2, int(halves.max())
     padded = np.full((height, width + 2 * widest), -np.inf, np.float32)
     padded[:, widest : widest + width] = view
