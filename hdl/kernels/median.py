@@ -1,6 +1,7 @@
 """The median, by sorting networks. Synthesis drops every comparator whose result is not used."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from amaranth.hdl import Value
@@ -42,4 +43,7 @@ def median_kernel(size: int) -> Kernel:
 
 @lower.register
 def _lower(step: Median, context: Context) -> Kernels:
-    return [median_kernel(step.size)]
+    kernel = median_kernel(step.size)
+    if context.family == "ecp5" and step.size == 3:  # its RAMs lie far from the comparators; 5×5 has a register already
+        kernel = replace(kernel, column=lambda column, stage: sort(stage(column, name="column"), stage))
+    return [kernel]

@@ -20,7 +20,7 @@ from ninepix.sim.jobs import FrameJob, ReconstructionJob
 from ninepix.sim.native import NativeModel
 
 
-def test_only_the_line_memory_differs():
+def test_only_a_core_that_stores_lines_has_the_primitive():
     assert "DP16KD" not in export("sobel") and "DP16KD" not in export("dilate:hline", family="ecp5")
     assert export("sobel", family="ecp5").count('.REGMODE_B("OUTREG")') == 2
 
@@ -33,7 +33,12 @@ def test_lines_too_long_for_one_block():
 @pytest.mark.deep
 @pytest.mark.parametrize(
     ("steps", "depth", "lanes", "border"),
-    [("sobel:raw", 8, 1, "replicate"), ("sobel:raw", 4, 32, "mirror"), ("blur:5 threshold:99 thin:1", 8, 2, "one")],
+    [
+        ("sobel:raw", 8, 1, "replicate"),
+        ("sobel:raw", 4, 32, "mirror"),
+        ("blur:5 threshold:99 thin:1", 8, 2, "one"),
+        ("median filter:1,-128,3/0,127,5/-7,20,9:5", 8, 1, "replicate"),
+    ],
 )
 def test_the_sweeps(steps, depth, lanes, border):
     check_steps(steps, depth, lanes, BORDERS[border], family="ecp5")
