@@ -87,17 +87,18 @@ def test_filter_equals_scipy(shape):
 
 
 @pytest.mark.parametrize("multiply", [inferred_product, portable_product, product])
-def test_each_multiplier_with_every_weight(multiply):
-    m, pixel, weight = Module(), Signal(8), Signal(signed(8))
+@pytest.mark.parametrize("depth", [1, 8, 16])
+def test_each_multiplier_with_every_weight(multiply, depth):
+    m, pixel, weight = Module(), Signal(depth), Signal(signed(8))
+    pixels = {0, (1 << depth) - 1, *np.random.default_rng(0).integers(0, 1 << depth, 6).tolist()}
     result = multiply(pixel, weight, Wires())
 
     async def bench(context):
-        for each in itertools.product([0, 1, 2, 85, 127, 128, 170, 254, 255], range(-128, 128)):
+        for each in itertools.product(pixels, range(-128, 128)):
             context.set(pixel, each[0])
             context.set(weight, each[1])
             assert context.get(result) == each[0] * each[1], each
 
-    m.d.comb += Signal(16).eq(result)
     simulator = Simulator(m)
     simulator.add_testbench(bench)
     simulator.run()
