@@ -117,13 +117,29 @@ class Video:
         return Resource("camera", 0, *(signal(*each) for each in self.camera.items()), Attrs(IO_TYPE="LVCMOS33"))
 
 
-_ULX3S = dict(
-    zip(CAMERA_DIRECTIONS, ("0+", "0-", "1+", "1-", "2+", "2-", "3+", "3-", "10- 10+ 9- 9+ 8- 8+ 7- 7+"), strict=True)
-)
+_ULX3S = {
+    "sioc": "0+",
+    "siod": "0-",
+    "vsync": "1+",
+    "href": "1-",
+    "xclk": "2+",
+    "pclk": "2-",
+    "reset_n": "3+",
+    "pwdn": "3-",
+    "d": "10- 10+ 9- 9+ 8- 8+ 7- 7+",
+}
 # PCLK is on a plain pin. From the clock pin 35, nextpnr adds no buffer, and then finds no way to the clock network.
-_TANG = dict(
-    zip(CAMERA_DIRECTIONS, ("41", "40", "42", "51", "53", "31", "48", "49", "25 26 27 28 29 30 33 34"), strict=True)
-)
+_TANG = {
+    "sioc": "41",
+    "siod": "40",
+    "vsync": "42",
+    "href": "51",
+    "xclk": "53",
+    "pclk": "31",
+    "reset_n": "48",
+    "pwdn": "49",
+    "d": "25 26 27 28 29 30 33 34",
+}
 VIDEO = {
     "ulx3s-25f": Video(25_000_000, 56, _ecp5, _ULX3S, "PULLMODE", ("gpio", 0)),
     "ulx3s-85f": Video(25_000_000, 208, _ecp5, _ULX3S, "PULLMODE", ("gpio", 0)),

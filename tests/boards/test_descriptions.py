@@ -7,7 +7,7 @@ import pytest
 from amaranth.build import Clock, Pins, Resource
 from frames import noise
 
-from ninepix.boards import BOARDS, Fit, pins, tools
+from ninepix.boards import BOARDS, Fit, bitstream, build, pins, tools
 from ninepix.boards.bridges import FT231X, FT2232H
 from ninepix.host import NinepixError, UsageError, run
 from ninepix.sim.virtual import VirtualBoard
@@ -120,3 +120,30 @@ def test_the_named_boards_hold_the_promised_chain(cli):
         fit = BOARDS[name].fit
         assert fit.max_width >= 1024 and fit.morphology >= 3 and "sobel" in fit.filters
         assert name in cli("boards")
+
+
+@pytest.fixture
+def placed_with(tmp_path, monkeypatch):
+    """Builds with stand-ins for the tools, of which nextpnr prints this log."""
+
+    def call(name, baud, log):
+        def run_tool(tool, arguments, folder):
+            (folder / "ninepix.bin").touch()
+            return log
+
+        monkeypatch.setattr(bitstream, "run_tool", run_tool)
+        return build(replace(BOARDS[name], fit=Fit(8, 0, 0, ())), tmp_path, baud=baud)
+
+    return call
+
+
+@pytest.mark.parametrize(("baud", "remedy"), [(12_000_000, "; choose a lower --baud"), (3_000_000, "; use fewer")])
+def test_a_lower_baud_rate_is_advised_only_where_it_lowers_the_clock(placed_with, baud, remedy):
+    with pytest.raises(NinepixError, match=f"reaches 9{remedy}"):
+        placed_with("hx8k", baud, "Max frequency for clock 'clk': 9.00 MHz (FAIL at 12.00 MHz)")
+
+
+def test_a_clock_on_general_routing_gets_a_warning(placed_with, caplog):
+    log = "Warning: Failed to route net 'serial' from X44Y9/F4 to X0Y18/HCLKIN using dedicated routing.\n"
+    placed_with("tang-nano-9k", 3_000_000, log + "Max frequency for clock 'clk': 83.20 MHz (PASS at 27.00 MHz)")
+    assert "the clock serial is on general routing" in caplog.text
