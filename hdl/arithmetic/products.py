@@ -7,10 +7,10 @@ from .adders import resize
 
 
 def inferred_product(value: Value, factor: Value, stage: Stage) -> Value:
-    """An unsigned value × a signed factor, with spare registers that can be placed next to the multiplier, or in it."""
+    """An unsigned value × a signed factor, with registers that can be placed next to the multiplier, or in it."""
     value, factor = stage(value, factor, name="factors")
     result = resize(value * factor, signed(len(value) + len(factor)))
-    return stage(stage(result, name="product"), name="product")
+    return stage(result, name="product")
 
 
 def portable_product(value: Value, factor: Value, stage: Stage) -> Value:
