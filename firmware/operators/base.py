@@ -96,12 +96,13 @@ def load(m: Module, source: stream.Interface, layout: data.Layout) -> Loader:
 def gather(m: Module, source: stream.Interface, sink: stream.Interface, count: int) -> Value:
     """Pass one beat on for every `count` bytes, and return those bytes."""
     word = Signal(8 * count, reset_less=True)
-    have = Signal(range(count + 1))
-    m.d.comb += [sink.valid.eq(have == count), source.ready.eq(have != count)]
+    have = Signal(range(count))
+    last = have == count - 1
+    m.d.comb += source.ready.eq(~sink.valid)
+    with m.If(sink.ready):  # a core's ready may come late in the clock, so it goes to this one register
+        m.d.sync += sink.valid.eq(0)
     with m.If(source.valid & source.ready):
-        m.d.sync += [word.eq(Cat(word[8:], source.payload)), have.eq(have + 1)]
-    with m.If(sink.valid & sink.ready):
-        m.d.sync += have.eq(0)
+        m.d.sync += [word.eq(Cat(word[8:], source.payload)), have.eq(Mux(last, 0, have + 1)), sink.valid.eq(last)]
     return word
 
 

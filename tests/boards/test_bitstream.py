@@ -53,6 +53,11 @@ def test_the_programmable_icebreaker_meets_timing_at_12_mbaud(cli, tmp_path, mon
     assert (tmp_path / "flash.bin").read_bytes() == (tmp_path / "ice/ninepix.bin").read_bytes()
 
 
+def test_the_icebreakers_skeleton_cores_meet_timing_at_12_mbaud(cli):
+    """Of the catalogue's builds, this has the least margin."""
+    assert "36 MHz: met" in cli("build --board icebreaker-shapes --baud 12000000")
+
+
 def test_canny_builds_for_the_icebreaker_and_its_netlist_returns_an_image(cli, tmp_path):
     steps, image = "blur:5 canny:50:150:8", data.camera()[160:184, 240:280]
     assert "12 MHz: met" in cli(f"build --board icebreaker --out ice {steps}")
