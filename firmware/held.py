@@ -9,6 +9,7 @@ from ninepix.golden.errors import require_range
 from ninepix.golden.pixels import MAX_SIDE
 from ninepix.golden.shapes.skeletons import MAX_RADIUS
 from ninepix.golden.steps.base import Step
+from ninepix.golden.steps.linear import Adaptive, Box
 from ninepix.golden.steps.measurements import Blobs
 from ninepix.golden.steps.text import spell
 from ninepix.hdl.pipeline import Pipeline
@@ -17,6 +18,7 @@ from .identity import key_of
 from .label import LABEL_VERSION, Label
 
 _COUNTED_LINES = 2047
+_LARGEST_WINDOW = 15
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,6 +39,9 @@ class Held:
         # Counters for 65,535 lines would fill a small chip.
         if any(step.remembers or isinstance(step, Blobs) for step in self.steps):
             options["max_height"] = max(widest, _COUNTED_LINES)
+        # Running sums take more RAM than a window, and that is what a small board lacks first.
+        if all(step.size <= _LARGEST_WINDOW for step in self.steps if isinstance(step, Box | Adaptive)):
+            options["form"] = "window"
         return Pipeline(self.steps, live=True, max_radius=min(max(widest // 2, 509), MAX_RADIUS), **options)
 
     @cached_property

@@ -16,8 +16,7 @@ from ninepix.golden.steps.text import Steps, parse, spell
 
 from .arithmetic.comparators import held_to
 from .core import Core, forward
-from .kernels.edges import FORMS
-from .kernels.lowering import Context
+from .kernels.lowering import FORMS, Context
 from .ram.families import ram_of
 from .segments.assembly import Segment, assemble
 from .segments.chain import Chain

@@ -16,8 +16,6 @@ from ..window.kernel import Kernel
 from .edge_forms import edge_bank, sobel_with_reuse
 from .lowering import Context, Kernels, lower
 
-FORMS = ("auto", "factored", "columns", "reuse", "both", "direct")
-
 
 def _magnitudes(responses: list[Value], depth: int, stage: Stage) -> tuple[list[Value], Value]:
     """The low `depth` bits of each |response|, and whether any needs more. Later stages stay that narrow."""
@@ -84,7 +82,7 @@ def edges(step: Edges, depth: int, form: str = "auto") -> Kernel:
 @lower.register
 def _lower(step: Edges, context: Context) -> Kernels:
     if context.form != "reuse":
-        return [edges(step, context.depth, context.form)]
+        return [edges(step, context.depth, "auto" if context.form == "window" else context.form)]
     if step.operator != "sobel":
         raise UsageError("the form 'reuse' exists for sobel only")
     return sobel_with_reuse(step, context.depth, context.border, finish(step, context.depth))

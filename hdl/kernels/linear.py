@@ -54,7 +54,7 @@ def _running_sums(size: int, context: Context, keeps_centre: bool) -> Kernels:
             remedy = "leave --lanes out" if context.sizes.lanes > 1 else "use --border replicate"
             raise UsageError(f"past {MAX_SIDE}, its hardware has only one lane and no mirror border; {remedy}")
         return []
-    if size < _SMALLEST_RUNNING or (context.form == "direct" and size <= MAX_SIDE):
+    if size < _SMALLEST_RUNNING or (context.form == "window" and size <= MAX_SIDE):
         return []
     square = Square(size, context.border, context.channels, context.depth, keeps_centre)
     return [

@@ -16,6 +16,8 @@ from ..stream.sizes import Sizes
 from ..window.filters import Filter
 from ..window.kernel import Kernel, PointKernel
 
+FORMS = ("auto", "factored", "columns", "reuse", "both", "direct", "window")
+
 
 @dataclass(frozen=True)
 class Block:

@@ -32,7 +32,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "max_width": {"type": int, "metavar": "W", "help": "the longest line (default 1920)"},
     "form": {
         "metavar": "FORM",
-        "help": "of the arithmetic: auto, factored, columns, reuse, both or direct",
+        "help": "of the arithmetic: auto, factored, columns, reuse, both, direct or window",
     },
     "whole_beats": {"action": "store_true", "help": "a smaller core, for widths that the lanes divide"},
     "max_radius": {"type": int, "metavar": "N", "help": "of skeleton and reconstruct (default 509)"},

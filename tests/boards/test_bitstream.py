@@ -58,6 +58,10 @@ def test_the_icebreakers_skeleton_cores_meet_timing_at_12_mbaud(cli):
     assert "36 MHz: met" in cli("build --board icebreaker-shapes --baud 12000000")
 
 
+def test_a_box_of_15_fits_the_icebreaker_at_its_usual_width(cli):
+    assert "12 MHz: met" in cli("build --board icebreaker box:15")
+
+
 def test_canny_builds_for_the_icebreaker_and_its_netlist_returns_an_image(cli, tmp_path):
     steps, image = "blur:5 canny:50:150:8", data.camera()[160:184, 240:280]
     assert "12 MHz: met" in cli(f"build --board icebreaker --out ice {steps}")

@@ -56,8 +56,9 @@ def test_a_window_does_what_running_sums_cannot(steps, border, lanes):
         np.testing.assert_array_equal(run(image, steps, border=border, lanes=lanes), model(image, steps, border=border))
 
 
-def test_the_direct_form_keeps_no_sums():
-    assert "keeps sums" in export("box:9") and "keeps sums" not in export("box:9", form="direct")
+def test_the_form_window_keeps_no_sums_and_changes_no_other_step():
+    assert "keeps sums" in export("box:9") and "keeps sums" not in export("box:9", form="window")
+    assert export("sobel:l1 filter:1,2,3", form="window") == export("sobel:l1 filter:1,2,3")
 
 
 @deep
