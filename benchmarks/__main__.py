@@ -14,6 +14,7 @@ PLAIN = {
     "ports": hardware.ports,
     "chains": hardware.chains,
     "largest": hardware.largest,
+    "other-steps": hardware.other_steps,
     "forms": hardware.forms,
     "canny": hardware.canny,
     "lanes": hardware.lanes,

@@ -27,8 +27,11 @@ from .pages import Table
 
 LANES = {1: 1920, 2: 1920, 4: 3840, 8: 3840, 16: 7680, 32: 7680}
 ECP5 = {"family": "ecp5", "max_width": 1920}
+_RAYS = {"family": "ecp5"}  # it holds a tile, not lines
 FILTER_3X3 = "filter:1,2,1/2,4,2/1,2,1:4"
 FILTER_5X5 = "filter:" + "/".join(["1,1,1,1,1"] * 5) + ":4"
+Cores = dict[str, tuple[str, dict[str, Any]]]
+"""By the name of its row, the steps and the options of each."""
 Kept = TypeVar("Kept", Cost, XilinxCost)
 
 
@@ -63,7 +66,14 @@ def _cells(cost: Cost) -> list[object]:
     return [cost.cells, cost.rams, f"{cost.mhz:.0f}"]
 
 
-def _on_both_parts(cores: dict[str, tuple[str, dict[str, Any]]]) -> Table:
+def _on_the_ecp5(title: str, cores: Cores) -> Table:
+    """For lines of 1920, unless an option says otherwise."""
+    jobs = [(steps, "ecp5-25f", (_RAYS if steps == "rays" else ECP5) | options) for steps, options in cores.values()]
+    rows = zip(cores, costs(jobs), strict=True)
+    return [[title, "ECP5 cells", "RAMs", "MHz"], *([name, *_cells(cost)] for name, cost in rows)]
+
+
+def _on_both_parts(cores: Cores) -> Table:
     small = costs([(steps, "hx8k", options) for steps, options in cores.values()])
     large = costs([(steps, "ecp5-25f", options | {"family": "ecp5"}) for steps, options in cores.values()])
     heading = ["Core", "HX8K cells", "RAMs", "MHz", "Mpixel/s a cell", "ECP5 cells", "RAMs", "MHz"]
@@ -92,20 +102,26 @@ def chains() -> Table:
         "grey blur:5 canny:50:150:8 paint:input:255,0,0": {"channels": 3},
         "yuyv hsv inrange:35,80,50:85,255,255 open": {"depth": 16},
     }
-    results = costs([(steps, "ecp5-25f", ECP5 | options) for steps, options in pipelines.items()])
-    return [
-        ["Pipeline", "ECP5 cells", "RAMs", "MHz"],
-        *([f"`{steps}`", *_cells(cost)] for steps, cost in zip(pipelines, results, strict=True)),
-    ]
+    return _on_the_ecp5("Pipeline", {f"`{steps}`": (steps, options) for steps, options in pipelines.items()})
 
 
 def largest() -> Table:
     mask = np.random.default_rng(0).integers(-99, 100, (7, 7))
     weights = "/".join(",".join(map(str, row)) for row in mask)
-    cores: dict[str, tuple[str, dict[str, Any]]] = {
+    cores: Cores = {
         **{
             f"`{steps}`": (steps, {})
-            for steps in ("dilate:disk7", "dilate:31x31", "blur:7", "median:5", "box:53", "adaptive:53:5")
+            for steps in (
+                "dilate:disk7",
+                "dilate:31x31",
+                "blur:7",
+                "median:5",
+                "box:53",
+                "adaptive:53:5",
+                "open:25x25",
+                "canny:50:150:64",
+                "thin:guo-hall:32",
+            )
         },
         "`conv`, 7×7, random": (f"conv:{weights}:8", {}),
         "`filter`, 5×5, `--live`": (FILTER_5X5, {"live": True}),
@@ -114,11 +130,20 @@ def largest() -> Table:
         "`resize:1280x720`, from 1080p": ("resize:1280x720", {"size": (1920, 1080)}),
         **{f"`adaptive:{side}:5`, lines of 640": (f"adaptive:{side}:5", {"max_width": 640}) for side in (15, 63)},
     }
-    results = costs([(steps, "ecp5-25f", ECP5 | options) for steps, options in cores.values()])
-    return [
-        ["Step", "ECP5 cells", "RAMs", "MHz"],
-        *([name, *_cells(cost)] for name, cost in zip(cores, results, strict=True)),
-    ]
+    return _on_the_ecp5("Step", cores)
+
+
+def other_steps() -> Table:
+    joins = "blur add:input sub:input absdiff:input min:input max:input mix:input:3:1:2 mask:input"
+    plain = (joins, "crop:1280x720+320+180", "points", "histogram", "skeleton", "reconstruct")
+    cores: Cores = {
+        "`rgb565 channels:bgr`": ("rgb565 channels:bgr", {"depth": 16}),
+        "`uyvy:luma rgb`": ("uyvy:luma rgb", {"depth": 16}),
+        **{f"`{steps}`": (steps, {}) for steps in plain},
+        "`resize:1920x1080`, from 720p": ("resize:1920x1080", {"size": (1280, 720)}),
+        "`rays`, tile of 128": ("rays", {}),
+    }
+    return _on_the_ecp5("Steps", cores)
 
 
 def forms() -> Table:

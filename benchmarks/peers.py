@@ -1,6 +1,5 @@
 """Our cores beside other people's. Their figures are quoted, as their sources are not part of this project."""
 
-import re
 from concurrent.futures import ThreadPoolExecutor
 from os import cpu_count
 from typing import Any
@@ -65,33 +64,33 @@ _OTHERS: list[tuple[Any, ...]] = [
 ]
 # Our core's name; Vitis Vision's, and its LUTs at 1 lane and at 8.
 _VITIS = [
-    ("sobel:l1", "Sobel 3×3", 616, 1892),
-    ("median", "Median 3×3", 1197, 6559),
-    ("dilate", "Dilation 3×3", 392, 1249),
-    ("median:5", "Median 5×5", 5860, None),
-    ("blur:5", "Gaussian 5×5, with run-time σ and 27 DSPs", 3544, None),
-    ("blur canny:50:150:0", "Canny before linking, with its own blur", 2626, 6518),
-    ("blur canny:50:150:16", "the same, and full linking through a frame buffer", 2626 + 15764, None),
-    ("hsv", "RGB to HSV, with 8 DSPs", 1274, None),
-    ("fast:20", "FAST", 3792, None),
-    ("histogram", "Histogram", 240, None),
-    ("equalize", "equalizeHist, with 5 DSPs", 1807, None),
-    ("otsu --size 1920x1080", "Otsu, with 49 DSPs", 3353, None),
-    ("resize:1280x720 --size 1920x1080", "Bilinear resize, with run-time sizes and 8 DSPs", 1340, None),
-    ("filter, 3×3, --live", "filter2D 3×3, with 9 DSPs", 1161, None),
-    ("filter, 3×3, --live --form direct", "the same", 1161, None),
-    ("filter, 5×5, --live", "filter2D 5×5, with 25 DSPs", 2144, None),
-    ("filter, 5×5, --live --form direct", "the same", 2144, None),
+    ("`sobel:l1`", "Sobel 3×3", 616, 1892),
+    ("`median`", "Median 3×3", 1197, 6559),
+    ("`dilate`", "Dilation 3×3", 392, 1249),
+    ("`median:5`", "Median 5×5", 5860, None),
+    ("`blur:5`", "Gaussian 5×5, with run-time σ and 27 DSPs", 3544, None),
+    ("`blur canny:50:150:0`", "Canny before linking, with its own blur", 2626, 6518),
+    ("`blur canny:50:150:16`", "the same, and full linking through a frame buffer", 2626 + 15764, None),
+    ("`hsv`", "RGB to HSV, with 8 DSPs", 1274, None),
+    ("`fast:20`", "FAST", 3792, None),
+    ("`histogram`", "Histogram", 240, None),
+    ("`equalize`", "equalizeHist, with 5 DSPs", 1807, None),
+    ("`otsu --size 1920x1080`", "Otsu, with 49 DSPs", 3353, None),
+    ("`resize:1280x720 --size 1920x1080`", "Bilinear resize, with run-time sizes and 8 DSPs", 1340, None),
+    ("`filter`, 3×3, `--live`", "filter2D 3×3, with 9 DSPs", 1161, None),
+    ("`filter`, 3×3, `--live --form direct`", "the same", 1161, None),
+    ("`filter`, 5×5, `--live`", "filter2D 5×5, with 25 DSPs", 2144, None),
+    ("`filter`, 5×5, `--live --form direct`", "the same", 2144, None),
 ]
 # The steps and options of those whose name is more than their steps.
 _VITIS_CORES: dict[str, tuple[str, dict[str, Any]]] = {
-    "hsv": ("hsv", {"channels": 3}),
-    "otsu --size 1920x1080": ("otsu", {"size": (1920, 1080)}),
-    "resize:1280x720 --size 1920x1080": ("resize:1280x720", {"size": (1920, 1080)}),
-    "filter, 3×3, --live": (FILTER_3X3, {"live": True}),
-    "filter, 3×3, --live --form direct": (FILTER_3X3, {"live": True, "form": "direct"}),
-    "filter, 5×5, --live": (FILTER_5X5, {"live": True}),
-    "filter, 5×5, --live --form direct": (FILTER_5X5, {"live": True, "form": "direct"}),
+    "`hsv`": ("hsv", {"channels": 3}),
+    "`otsu --size 1920x1080`": ("otsu", {"size": (1920, 1080)}),
+    "`resize:1280x720 --size 1920x1080`": ("resize:1280x720", {"size": (1920, 1080)}),
+    "`filter`, 3×3, `--live`": (FILTER_3X3, {"live": True}),
+    "`filter`, 3×3, `--live --form direct`": (FILTER_3X3, {"live": True, "form": "direct"}),
+    "`filter`, 5×5, `--live`": (FILTER_5X5, {"live": True}),
+    "`filter`, 5×5, `--live --form direct`": (FILTER_5X5, {"live": True, "form": "direct"}),
 }
 
 
@@ -124,17 +123,13 @@ def other_cores() -> Table:
     return table
 
 
-def _as_code(name: str) -> str:
-    return "`" + re.sub(r", (.×.), ", r"`, \1, `", name) + "`"
-
-
 def vitis() -> Table:
     def luts(verilog: str) -> str:
         cost = remembered(XilinxCost, [verilog], lambda: count_cells(verilog, "core"))
         return f"{cost.luts:,}, {cost.dsps} DSPs" if cost.dsps else f"{cost.luts:,}"
 
     def verilog(name: str, lanes: int) -> str:
-        steps, options = _VITIS_CORES.get(name, (name, {}))
+        steps, options = _VITIS_CORES.get(name, (name.strip("`"), {}))
         return export(steps, name="core", lanes=lanes, **options)
 
     designs = {
@@ -147,5 +142,5 @@ def vitis() -> Table:
         ours = dict(zip(designs, pool.map(luts, designs.values()), strict=True))
     table: Table = [["Vitis Vision's", "Ours", "Vitis, 1 lane", "ninepix", "Vitis, 8 lanes", "ninepix"]]
     for name, theirs, one, eight in _VITIS:
-        table.append([theirs, _as_code(name), one, ours[name, 1], eight or "", ours.get((name, 8), "")])
+        table.append([theirs, name, one, ours[name, 1], eight or "", ours.get((name, 8), "")])
     return table
