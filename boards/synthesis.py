@@ -33,6 +33,7 @@ class Cost:
             "logic cells": f"{self.cells} of {self.cells_available}",
             "flip-flops": str(self.flip_flops),
             "block RAMs": f"{self.rams} of {self.rams_available}",
+            **({"DSP blocks": str(self.dsps)} if self.dsps else {}),
             "clock rate": f"{self.mhz:.1f} MHz, a place-and-route estimate{context}",
         }
 

@@ -25,6 +25,7 @@ class XilinxCost:
             "LUTs": str(self.luts),
             "flip-flops": str(self.flip_flops),
             "block RAMs": f"{self.rams} of 18 kilobits",
+            **({"DSP blocks": str(self.dsps)} if self.dsps else {}),
             "clock rate": "none: these are Yosys's counts, with no place and route",
         }
 

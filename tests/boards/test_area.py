@@ -4,6 +4,7 @@ Each is 2% above the count that it was set from. They stand here, and not in the
 """
 
 import json
+import re
 
 import pytest
 
@@ -68,3 +69,7 @@ def test_report_on_a_core_that_does_not_fit(refused):
 def test_the_ray_core_has_no_multiplier():
     cost = measure(export("rays", name="core", tile=64), "core", PARTS["ecp5-25f"], seeds=())
     assert (cost.dsps, cost.rams) == (0, 2)
+
+
+def test_a_report_names_the_dsp_blocks_that_a_core_takes(cli):
+    assert re.search(r"DSP blocks +3\n", cli("report filter:1,2,1:2 --live --part xc7 --size 8x8"))
