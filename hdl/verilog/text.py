@@ -11,10 +11,9 @@ from amaranth.back import rtlil
 from amaranth.lib import wiring
 
 from ninepix.golden.errors import NinepixError
-
-from ..ram.ecp5 import with_model
-from .logs import cause_in
-from .writer.statements import cleared_for_simulators, for_simulators
+from ninepix.hdl.ram.ecp5 import with_model
+from ninepix.hdl.verilog.logs import cause_in
+from ninepix.hdl.verilog.writer.statements import cleared_for_simulators, for_simulators
 
 # Amaranth's own script keeps processes, whose `always @*` blocks Icarus may not run at time zero. This one makes
 # them continuous assignments, and drops the attributes that would tie the text to one machine.
