@@ -172,10 +172,10 @@ def test_a_table_file(noted, refused, text, cause):
         np.testing.assert_array_equal(noted("in.png", "table:curve.txt")[0], ~GREY[0])
 
 
-def test_motion_jpeg_with_long_padding_keeps_every_frame():
+def test_motion_jpeg_with_long_padding_keeps_every_frame(tmp_path):
     Image.fromarray(GREY[0]).save(part := BytesIO(), "JPEG")
-    Path("in.mjpeg").write_bytes((part.getvalue() + bytes(5000)) * 5)
-    assert len(list(read_frames("in.mjpeg"))) == 5
+    (path := tmp_path / "in.mjpeg").write_bytes((part.getvalue() + bytes(5000)) * 5)
+    assert len(list(read_frames(path))) == 5
 
 
 def test_a_recording_may_not_change_its_depth():
@@ -183,7 +183,7 @@ def test_a_recording_may_not_change_its_depth():
         list(run_frames([noise(3, 3, 16), noise(3, 3)], "invert", on="golden"))
 
 
-def test_a_gif_that_is_too_fast_is_slowed(caplog):
-    write_frames("out.gif", GREY, rate=240)
-    with Image.open("out.gif") as gif:
+def test_a_gif_that_is_too_fast_is_slowed(tmp_path, caplog):
+    write_frames(path := tmp_path / "out.gif", GREY, rate=240)
+    with Image.open(path) as gif:
         assert gif.info["duration"] == 20 and "at most 50 frames" in caplog.text
