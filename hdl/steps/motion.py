@@ -10,6 +10,7 @@ from ninepix.golden.steps.motion import Background
 from ..engine.filters import interleaved
 from ..engine.lowering import Context, Hardware, Recipe, lower
 from ..engine.raster import Raster
+from ..engine.sizes import require_one_lane
 from ..parts.ram.generic import GenericRam
 from ..parts.stage import Stage
 from .statistics.remembering import Remembering
@@ -30,6 +31,7 @@ class RunningAverage(Remembering):
     frame_breaks: Signal
 
     def __init__(self, takes: Raster, shift: int, context: Context) -> None:
+        require_one_lane(takes.lanes)
         super().__init__(takes, takes, "average", "it changes nothing")
         self._shift, self._channels, self._settling = shift, context.channels, context.settling
         pixels = math.prod(context.sizes.fixed())

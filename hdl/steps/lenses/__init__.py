@@ -4,9 +4,7 @@
 in one clock. This file mixes them.
 """
 
-from collections.abc import Sequence
-
-from amaranth.hdl import Cat, Const, Module, Signal, Value
+from amaranth.hdl import Cat, Module, Signal
 
 from ninepix.golden.errors import UsageError
 from ninepix.golden.steps.lenses import FRACTION_BITS, Remap
@@ -15,30 +13,13 @@ from ...engine.filters import Filter
 from ...engine.lowering import Context, Hardware, Recipe, lower
 from ...engine.raster import Raster
 from ...engine.sizes import require_one_lane
-from ...parts.arithmetic.products import product
+from ...parts.arithmetic.blends import bilinear
 from ...parts.stage import Stage
 from .mesh import Mesh
 from .store import LineStore, Reach
 
 _MOST_CELLS, _MOST_LINES = 1 << 15, 512
 _ELSEWHERE = "use --on golden"
-
-
-def _between(pairs: Sequence[Sequence[Value]], part: Value, stage: Stage, low_bits: int) -> list[Value]:
-    """For each pair: the first, plus `part` 32nds of the way to the second; in 32nds, of which `low_bits` are added."""
-    firsts, rises, part = stage([first for first, _ in pairs], [second - first for first, second in pairs], part)
-    *gains, firsts = stage.parallel(
-        *(lambda own, rise=rise: product(rise, part, own) for rise in rises), lambda own: firsts
-    )
-    scaled = (Cat(Const(low_bits, FRACTION_BITS), first) for first in firsts)
-    return stage([(first + gain)[: len(first)] for first, gain in zip(scaled, gains, strict=True)], name="mixed")
-
-
-def _bilinear(corners: Sequence[Value], across: Value, down: Value, stage: Stage) -> Value:
-    """`corners` are the upper two and then the lower two. A half is added in the first pass, to round the result."""
-    half = 1 << FRACTION_BITS - 1
-    rows, down = stage.parallel(lambda own: _between([corners[:2], corners[2:]], across, own, half), lambda own: down)
-    return _between([rows], down, stage, 0)[0][2 * FRACTION_BITS :]
 
 
 class Remapper(Filter):
@@ -50,7 +31,7 @@ class Remapper(Filter):
         self._channels, self._depth, self.lines = context.channels, context.depth, reach.lines_late
         self._mesh = Mesh(takes, step, self.lines, context.ram)
         self._store = LineStore(takes, step.size, reach, self._mesh.place.shape(), context.ram)
-        _bilinear([Signal(self._depth)] * 4, Signal(FRACTION_BITS), Signal(FRACTION_BITS), trial := Stage())
+        bilinear([Signal(self._depth)] * 4, Signal(FRACTION_BITS), Signal(FRACTION_BITS), trial := Stage())
         self._mixing = trial.latency
         self.latency = self._mesh.latency + self._store.latency + self._mixing
         self.reach, self.ram_bits = step.size.width, reach.rows * step.size.width * takes.bits
@@ -64,7 +45,7 @@ class Remapper(Filter):
         stages, results = [Stage(f"channel{channel}" * (self._channels > 1)) for channel in range(self._channels)], []
         for channel, stage in enumerate(stages):
             corners = [corner.word_select(channel, self._depth) for corner in store.corners]
-            results.append(_bilinear(corners, store.across, store.down, stage))
+            results.append(bilinear(corners, store.across, store.down, stage))
         marks = control.delay(mesh.o.marks.as_value(), store.latency + self._mixing, "marks")
         m.d.comb += [self.o.pixels.eq(Cat(results)), self.o.marks.eq(marks)]
         with m.If(self.enable):

@@ -18,7 +18,7 @@ class HistogramSink(Sink):
 
     def __init__(self, takes: Raster, sizes: Sizes, ram: type[LineRam]) -> None:
         require_one_lane(takes.lanes)
-        self._counts = Counts(takes.bits, sizes, ram)
+        self._counts = Counts(1 << takes.bits, sizes.max_width * sizes.max_height, ram)
         super().__init__(takes, LEVELS)
         self.recovery = (1 << takes.bits) + Counts.SETTLING + Counts.LATENCY + 3
 

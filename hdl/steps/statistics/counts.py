@@ -1,16 +1,17 @@
 """A histogram in block RAM, which counts a pixel every clock."""
 
-from amaranth.hdl import Module, Mux, Signal
+from amaranth.hdl import Module, Mux, ShapeLike, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...engine.sizes import Sizes
 from ...parts.ram.lines import LineRam
 from ...parts.stage import Stage
 
 
 class Counts(wiring.Component):
     """Counts a frame's pixels by level. Its user then takes the counts, from level 0 up, which clears them.
+
+    There are so many `levels`, and no count exceeds `most`.
 
     Ports
     -----
@@ -20,8 +21,10 @@ class Counts(wiring.Component):
         High for one cycle, when it has cleared itself after a reset.
     adds, pixel, ends
         Count this pixel; and it is the frame's last.
+    was_added, added_level, total
+        That pixel `SETTLING` cycles later, and its level's count with it.
     is_ready
-        High for one cycle, `SETTLING` cycles after that. The counts may then be taken.
+        High for one cycle, `SETTLING` cycles after the frame's last. The counts may then be taken.
     takes, is_at_top
         Take the next level; and that is the last.
     comes, level, count
@@ -32,11 +35,19 @@ class Counts(wiring.Component):
     LATENCY = 1 + LineRam.READ_LATENCY
     SETTLING = LATENCY + 1  # until the last pixel's count is written
 
-    def __init__(self, depth: int, sizes: Sizes, ram: type[LineRam]) -> None:
-        bits = (sizes.max_width * sizes.max_height).bit_length()
-        self._ram = ram(bits, 1 << depth)
-        inputs = {"enable": 1, "adds": 1, "pixel": depth, "ends": 1, "takes": 1}
-        outputs = {"is_cleared": 1, "is_ready": 1, "is_at_top": 1, "comes": 1, "level": depth, "count": bits}
+    def __init__(self, levels: int, most: int, ram: type[LineRam]) -> None:
+        self._levels, bits, depth = levels, most.bit_length(), range(max(2, levels))
+        self._ram = ram(bits, len(depth))
+        inputs: dict[str, ShapeLike] = {"enable": 1, "adds": 1, "pixel": depth, "ends": 1, "takes": 1}
+        outputs: dict[str, ShapeLike] = {
+            "is_cleared": 1,
+            "is_ready": 1,
+            "is_at_top": 1,
+            "comes": 1,
+            "level": depth,
+            "count": bits,
+        }
+        outputs |= {"was_added": 1, "added_level": depth, "total": bits}
         super().__init__(
             {name: In(shape) for name, shape in inputs.items()} | {name: Out(shape) for name, shape in outputs.items()}
         )
@@ -70,15 +81,19 @@ class Counts(wiring.Component):
             ram.write_data.eq(total),
             self.is_cleared.eq(control.delay(clearing & self.is_at_top, self.SETTLING, "cleared")),
             self.is_ready.eq(control.delay(self.ends, self.SETTLING, "ended")),
-            self.is_at_top.eq(next_level.all()),
+            self.is_at_top.eq(next_level == self._levels - 1),
             self.comes.eq(control.delay(self.takes, self.LATENCY, "taken")),
             self.level.eq(levels[3]),
             self.count.eq(ram.read_data),
+            self.was_added.eq(adds[4]),
+            self.added_level.eq(levels[4]),
+            self.total.eq(total),
         ]
+        wraps_by_itself = self._levels == 1 << len(next_level)
         with m.If(self.enable):
             m.d.sync += [
                 total.eq(Mux(adds[3], before + increase, 0)),
-                next_level.eq(next_level + takes),
+                next_level.eq(Mux(0 if wraps_by_itself else takes & self.is_at_top, 0, next_level + takes)),
                 clearing.eq(clearing & ~self.is_at_top),
                 values.statements,
                 control.statements,

@@ -21,7 +21,6 @@ class Remembering(Filter):
     registered = remembers = sums_frames = True
 
     def __init__(self, takes: Raster, gives: Raster, name: str, first: str) -> None:
-        require_one_lane(takes.lanes)
         super().__init__(takes, gives)
         self.recovered = Signal()
         self._in_frame = Signal(name="in_frame")
@@ -44,8 +43,9 @@ class Counting(Remembering):
     """It remembers a histogram."""
 
     def __init__(self, takes: Raster, sizes: Sizes, ram: type[LineRam], name: str, first: str) -> None:
+        require_one_lane(takes.lanes)
         super().__init__(takes, takes, name, first)
-        self._counts = Counts(takes.bits, sizes, ram)
+        self._counts = Counts(1 << takes.bits, sizes.max_width * sizes.max_height, ram)
 
     def _count(self, m: Module, is_done: Value) -> Counts:
         """It has recovered in the cycle in which it `is_done` with the counts."""

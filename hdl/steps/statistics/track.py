@@ -6,7 +6,7 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data
 
 from ...engine.raster import Raster
-from ...engine.sizes import Sizes
+from ...engine.sizes import Sizes, require_one_lane
 from ...parts.arithmetic.comparators import exceeds
 from ...parts.ram.lines import LineRam
 from ...parts.stage import Stage
@@ -23,6 +23,7 @@ class Tracker(Remembering):
     def __init__(
         self, takes: Raster, depth: int, paint: Callable[[Value, Value], Value], sizes: Sizes, ram: type[LineRam]
     ) -> None:
+        require_one_lane(takes.lanes)
         super().__init__(takes, takes.with_bits(3 * depth), "track", "there is no box")
         self._depth, self._paint, self._finder = depth, paint, BlobFinder(sizes, False, ram)
         self.recovery = sizes.max_width + BlobFinder.LATENCY + 6
