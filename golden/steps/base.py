@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from numbers import Integral
 from typing import Self
 
@@ -71,7 +72,10 @@ def require_colour(step: "Step", pixel: Format) -> None:
 def require_bits(step: "Step", pixel: Format, depths: range) -> None:
     if pixel.bits not in depths:
         wanted = f"up to {depths[-1]}" if len(depths) > 1 else depths[0]
-        raise UsageError(f"{step} takes pixels of {wanted} bits, and gets {pixel.bits}; use --depth {depths[-1]}")
+        raise UsageError(
+            f"{step} takes pixels of {wanted} bits, and gets {pixel.bits}; put depth:{depths[-1]} before it, or use "
+            f"--depth {depths[-1]}"
+        )
 
 
 class Step:
@@ -193,6 +197,11 @@ def number(text: str) -> int:
         return int(text)
     except ValueError:
         raise UsageError(f"{text!r} is not a whole number") from None
+
+
+def decimal(text: str) -> Decimal | None:
+    """A number such as 2 or 2.5, with no sign. Its text form is its shortest. None for any other text."""
+    return Decimal(f"{Decimal(text).normalize():f}") if re.fullmatch(r"\d{1,9}(\.\d{0,9})?|\.\d{1,9}", text) else None
 
 
 def numbers(text: str) -> tuple[int, ...]:

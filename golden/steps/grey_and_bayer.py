@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ..borders import Border
 from ..errors import UsageError, require_choice
 from ..pixels import COLOURS, Array, Format
-from ..windows import by_bands, correlate, offsets, over_windows
+from ..windows import by_bands, correlate, over_windows
 from .base import Step, Syntax, require_colour
 from .lenses import Remap
 
@@ -55,50 +56,104 @@ class Grey(Step):
         return "grey" if self.order == "rgb" else f"grey:{self.order}"
 
 
+class Filters(NamedTuple):
+    """The weights that give a colour where the mosaic has another, in sixteenths."""
+
+    green: Array
+    """At a red or a blue site."""
+    beside: Array
+    """At a green site, for the colour to its left and right. For that above and below, it is transposed."""
+    diagonal: Array
+    """At a red site for blue, and the other way round."""
+
+
+def _symmetric(quarter: list[list[int]]) -> Array:
+    """A whole filter, from its centre and what lies below and to the right of that."""
+    return np.pad(quarter, (len(quarter) - 1, 0), "reflect")
+
+
+DEMOSAIC_BITS = 4
+DEMOSAIC_FILTERS = {
+    "bilinear": Filters(_symmetric([[0, 4], [4, 0]]), _symmetric([[0, 8], [0, 0]]), _symmetric([[0, 0], [0, 4]])),
+    # Malvar, He and Cutler (ICASSP 2004) correct each mean by the Laplacian of the colour that the site has.
+    "malvar": Filters(
+        _symmetric([[8, 4, -2], [4, 0, 0], [-2, 0, 0]]),
+        _symmetric([[10, 8, -2], [0, -2, 0], [1, 0, 0]]),
+        _symmetric([[12, 0, -3], [0, 4, 0], [-3, 0, 0]]),
+    ),
+}
+
+
+def require_mosaic(step: Step, pixel: Format) -> None:
+    if pixel.channels != 1:
+        raise UsageError(
+            f"{step} takes a sensor's one channel, and gets {pixel.channels}; put it before any step that makes "
+            "colour, and leave out --colour (or --channels)"
+        )
+
+
 @dataclass(frozen=True)
 class Demosaic(Step):
-    """From a Bayer mosaic to RGB, by bilinear interpolation. `pattern` is the top left 2×2. The border is a mirror."""
+    """From a Bayer mosaic to RGB, by the `method` bilinear or malvar.
+
+    `pattern` is the top left 2×2. The border is a mirror.
+    """
 
     pattern: str
+    method: str = "bilinear"
 
     per_channel = False
 
     def __post_init__(self) -> None:
         require_choice("Bayer pattern", self.pattern, BAYER_PATTERNS)
+        require_choice("way to demosaic", self.method, tuple(DEMOSAIC_FILTERS))
+
+    @property
+    def filters(self) -> Filters:
+        return DEMOSAIC_FILTERS[self.method]
+
+    def least_size(self, border: Border) -> tuple[int, int]:
+        return MIRROR.least_size(self.filters.green.shape)
 
     def gives(self, pixel: Format) -> Format:
-        if pixel.channels != 1:
-            raise UsageError(
-                f"{self} takes a sensor's one channel, and gets {pixel.channels}; leave out --colour (or --channels)"
-            )
+        require_mosaic(self, pixel)
         return Format(pixel.bits, COLOURS)
 
     def require_after(self, earlier: Step) -> None:
         if isinstance(earlier, Remap) or (earlier.moves_pixels and not earlier.keeps_values):
             raise UsageError(f"{earlier} would mix up the colours of a mosaic; put {self} before it")
 
-    def apply(self, image: Array, pixel: Format, border: Border) -> Array:
-        def plane(colour: str) -> Array:
-            """Each pixel is the mean of the nearest samples of the colour."""
-            result = np.empty_like(image)
-            for y, x in np.ndindex(2, 2):
-                has = [self.pattern[(y + dy) % 2 * 2 + (x + dx) % 2] == colour for dy, dx in offsets()]
-                nearest = [int(tap == 4) for tap in range(9)] if has[4] else list(map(int, has))
-                mean = partial(_mean, weights=nearest)
-                result[y::2, x::2] = over_windows(image, (3, 3), MIRROR, mean, image.dtype)[y::2, x::2]
-            return result
+    def _filter_for(self, colour: str, y: int, x: int) -> Array:
+        """At that site of the 2×2, which has another colour."""
+        if colour == "g":
+            return self.filters.green
+        if self.pattern[2 * y + x] != "g":
+            return self.filters.diagonal
+        return self.filters.beside if self.pattern[2 * y + 1 - x] == colour else self.filters.beside.T
 
-        return np.dstack([plane(colour) for colour in "rgb"])
+    def apply(self, image: Array, pixel: Format, border: Border) -> Array:
+        def filtered(taps: list[Array], weights: list[int]) -> Array:
+            return ((correlate(taps, weights) + (1 << DEMOSAIC_BITS - 1)) >> DEMOSAIC_BITS).clip(0, pixel.top)
+
+        result = np.dstack([image] * COLOURS)
+        for y, x, channel in np.ndindex(2, 2, COLOURS):
+            if (colour := "rgb"[channel]) != self.pattern[2 * y + x]:
+                weights = self._filter_for(colour, y, x)
+                everywhere = partial(filtered, weights=weights.ravel().tolist())
+                plane = over_windows(image, weights.shape, MIRROR, everywhere, image.dtype)
+                result[y::2, x::2, channel] = plane[y::2, x::2]
+        return result
 
     def __str__(self) -> str:
-        return f"demosaic:{self.pattern}"
-
-
-def _mean(taps: list[Array], weights: list[int]) -> Array:
-    return (correlate(taps, weights) + sum(weights) // 2) // sum(weights)
+        return f"demosaic:{self.pattern}" + ("" if self.method == "bilinear" else f":{self.method}")
 
 
 SYNTAX = [
     Syntax("grey[:ORDER]", Grey, "colour to grey; ORDER is rgb, bgr or gbr", ("demosaic:bggr grey:gbr",)),
-    Syntax("demosaic:PATTERN", Demosaic, "Bayer to RGB; PATTERN is rggb, bggr, grbg or gbrg", ("demosaic:grbg",)),
+    Syntax(
+        "demosaic:PATTERN[:malvar]",
+        Demosaic,
+        "Bayer to RGB; PATTERN is rggb, bggr, grbg or gbrg",
+        ("demosaic:grbg", "demosaic:gbrg:malvar"),
+    ),
 ]

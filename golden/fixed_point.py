@@ -1,0 +1,23 @@
+"""Scaling by a ratio with a product and a shift, as hardware does it."""
+
+from itertools import count
+from typing import NamedTuple
+
+from .pixels import Array
+
+
+class Gain(NamedTuple):
+    """`factor` / 2^`shift`."""
+
+    factor: int
+    shift: int
+
+    @classmethod
+    def stretching(cls, span: int, top: int) -> "Gain":
+        """top / span, with the fewest bits that take `span` to just `top`. No result is then a whole level off."""
+        gains = (cls(((2 * top << shift) + span) // (2 * span), shift) for shift in count())
+        return next(each for each in gains if 2 * abs(each.factor * span - (top << each.shift)) < 1 << each.shift)
+
+    def times(self, values: Array) -> Array:
+        """Rounded, with halves up."""
+        return (values * self.factor + (1 << self.shift) // 2) >> self.shift
