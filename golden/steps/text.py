@@ -14,9 +14,10 @@ Steps = str | Step | Iterable[str | Step]
 _TITLES = {
     "smoothing and convolution": ("smoothing", "median", "convolution", "variable_filter"),
     "edges and corners": ("edges", "canny", "corners"),
-    "thresholds and tone": ("point", "statistics", "tone"),
+    "thresholds and tone": ("point", "statistics", "clahe", "tone"),
     "morphology and thinning": ("morphology", "binary"),
     "colour": ("grey_and_bayer", "unpacking", "colour_mixing", "hsv"),
+    "a sensor's raw frames": ("sensor",),
     "names and joins": ("joins",),
     "depth, lenses and motion": ("stereo", "lenses", "motion"),
     "sizes": ("sizes",),
