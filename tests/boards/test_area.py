@@ -58,6 +58,14 @@ def test_report_for_the_7_series(cli, refused):
     refused("report sobel --part xc7 --family ecp5", 2, "for the ECP5 alone")
 
 
+@pytest.mark.parametrize(
+    ("core", "luts"), [("demosaic:rggb:malvar", 580), ("defects", 451), ("clahe:2:4x4 --size 1280x720", 1080)]
+)
+def test_ceiling_on_the_7_series(cli, core, luts):
+    figures = json.loads(cli(f"report {core} --part xc7 --json"))
+    assert 0.9 * luts <= figures["luts"] <= luts and not figures["dsps"]
+
+
 def test_report_on_a_part_with_too_few_pins(cli):
     assert "estimate, out of context" in cli("report dilate:hline --part up5k --max-width 64 --seeds 1")
 

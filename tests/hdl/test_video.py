@@ -21,8 +21,8 @@ STEPS = "blur:5 sobel"
 
 
 class Core:
-    def __init__(self, steps, lanes):
-        verilog = export(steps, name="top", ports="video", lanes=lanes)
+    def __init__(self, steps, lanes=1, **options):
+        verilog = export(steps, name="top", ports="video", lanes=lanes, **options)
         header = " ".join(re.findall(r"(?m)^// \| +(.*)", verilog))
         self.steps, self.lanes = steps, lanes
         self.lines, self.clocks = map(int, re.search(r"(\d+) line\(s\) and (\d+) clocks", header).groups())
@@ -270,10 +270,31 @@ def test_statistics_are_ready_within_real_blanking(steps):
         assert not faults(result)
 
 
+TINTED = "rgb matrix:3,0,0/0,2,0/0,0,4:2 balance grey"
+
+
 @pytest.mark.deep
-@pytest.mark.parametrize("steps", ["equalize", "otsu"])
+@pytest.mark.parametrize("steps", ["clahe", TINTED])
+@pytest.mark.parametrize(
+    ("size", "across", "down"), [((480, 640), (16, 96, 48), (10, 2, 33)), ((1080, 1920), (88, 44, 148), (4, 5, 36))]
+)
+def test_clahe_and_balance_are_ready_within_real_blanking(steps, size, across, down):
+    core, images = Core(steps, size=size[::-1]), [noise(*size, seed=seed) >> seed for seed in range(3)]
+    frames = [core.frame(image, across, down) for image in images]
+    result = core.play(frames[0][size[0] * (size[1] + sum(across)) :], *frames)
+    first, *others = np.split(core.pictures(result, size), 3)
+    np.testing.assert_array_equal(
+        first, images[0] if steps == "clahe" else model(images[0], steps.replace("balance", ""))
+    )
+    np.testing.assert_array_equal(others, list(run_frames(images, steps, on="golden"))[1:])
+    assert not faults(result)
+
+
+@pytest.mark.deep
+@pytest.mark.parametrize("steps", ["equalize", "otsu", "clahe:20:2x2", TINTED])
 def test_statistics_need_no_more_blanking_than_stated_and_too_little_is_a_fault(steps):
-    core, images = core_of(steps), [noise(9, 30, seed=seed) for seed in range(4)]
+    core = Core(steps, size=(30, 9)) if "clahe" in steps else core_of(steps)
+    images = [noise(9, 30, seed=seed) for seed in range(4)]
     lines = [core.frame(image, (0, 0, core.blanking), (0, 0, 0)) for image in images]
 
     def play(*gaps):
@@ -285,7 +306,7 @@ def test_statistics_need_no_more_blanking_than_stated_and_too_little_is_a_fault(
     right = list(run_frames(images, steps, on="golden"))
     for gaps, fault in [
         ([core.blank_clocks] * 4, 0),
-        ([core.blank_clocks, 300, *[core.blank_clocks] * 2], SHORT_BLANKING),
+        ([core.blank_clocks, min(300, core.blank_clocks // 3), *[core.blank_clocks] * 2], SHORT_BLANKING),
     ]:
         result = play(*gaps)
         np.testing.assert_array_equal(core.pictures(result, (9, 30))[-9:], right[-1])

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """Whether a board holds the steps of a job, and the command that would build them."""
 
 import logging
@@ -26,6 +27,17 @@ def _read_back(word: str) -> Step | None:
         return None
 
 
+def _needs_size(graph: Graph) -> bool:
+    from ninepix.hdl import Pipeline  # slow to load, and needed only here
+    from ninepix.hdl.engine.sizes import NeedsSize
+
+    try:
+        Pipeline(graph)
+    except UsageError as error:
+        return isinstance(error, NeedsSize)
+    return False
+
+
 def remedy(board: str, steps: Sequence[Step], graph: Graph, size: Size, baud: int) -> str:
     """How to get firmware for this job."""
     from ninepix.boards.catalogue import BOARDS  # slow to load, and needed only here
@@ -38,7 +50,7 @@ def remedy(board: str, steps: Sequence[Step], graph: Graph, size: Size, baud: in
     words = ["virtual-board"] if board == "virtual" else ["build", "--board", known, "--program"]
     words += map(str, steps)
     words += (word for name in graph.names for word in ("--with", name))
-    if any(step.moves_pixels or step.accumulates for step in steps):
+    if any(step.moves_pixels for step in steps) or _needs_size(graph):
         words += ["--size", str(size)]
     pixel, border = graph.inputs[0], graph.border
     for flag, value, default in (
