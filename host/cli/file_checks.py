@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 
 from ninepix.golden.errors import UsageError
@@ -15,18 +15,16 @@ from ninepix.golden.steps.unpacking import unpacker_in
 
 from ..files import headerless
 from ..files.decoded import Decoded
-from ..files.reading import note_mosaic, set_upright
 
 _log = logging.getLogger("ninepix")
 
 
-def _upright(pattern: str, decoded: Decoded) -> str:
-    return moved_pattern(pattern, partial(set_upright, orientation=decoded.orientation), decoded.samples.shape)
-
-
 def upright_steps(steps: Sequence[Step], path: Path, decoded: Decoded) -> list[Step]:
     """A user names the pattern of the mosaic as it is stored, and the steps get it upright."""
-    turned = [Demosaic(_upright(step.pattern, decoded)) if isinstance(step, Demosaic) else step for step in steps]
+    turned = [
+        replace(step, pattern=decoded.upright_pattern(step.pattern)) if isinstance(step, Demosaic) else step
+        for step in steps
+    ]
     for step, upright in zip(steps, turned, strict=True):
         if upright != step:
             _log.warning("%s is turned upright, which makes its %s a %s", path, step, upright)
@@ -43,8 +41,8 @@ def _check_demosaic(step: Demosaic, before: Sequence[Step], path: Path, decoded:
 
     crops = [each for each in before if isinstance(each, Crop)]
     x, y = sum(each.x for each in crops) % 2, sum(each.y for each in crops) % 2
-    as_typed = {_upright(pattern, decoded): pattern for pattern in BAYER_PATTERNS}
-    sensors = _upright(decoded.pattern, decoded) if decoded.pattern else step.pattern
+    as_typed = {decoded.upright_pattern(pattern): pattern for pattern in BAYER_PATTERNS}
+    sensors = decoded.upright_pattern(decoded.pattern) if decoded.pattern else step.pattern
     cropped = moved_pattern(sensors, lambda colours: colours[y:, x:], (0, 0))
     typed, right = as_typed[step.pattern], as_typed[cropped]
     if right != typed and decoded.pattern:
@@ -55,8 +53,6 @@ def _check_demosaic(step: Demosaic, before: Sequence[Step], path: Path, decoded:
 
 
 def check_colours(graph: Graph, path: Path, decoded: Decoded) -> None:
-    if not any(isinstance(step, Demosaic) for step in graph.steps):
-        note_mosaic(path, decoded)
     for node in graph.nodes:
         if isinstance(step := node.step, Demosaic):
             _check_demosaic(step, [each.step for each in graph.behind(node)], path, decoded)
@@ -85,3 +81,13 @@ def check_scaling(graph: Graph, path: Path, image: Array, file_top: int, bits: i
     else:
         return
     _log.warning("%s %s; --bits %d takes its values as they are", path, cause, advised)
+
+
+def note_if_black(path: Path, first: Array, bits: int, remedy: str) -> None:
+    """For a picture whose values have so many `bits`. A viewer shows only 255 or 65535 as white."""
+    filled = 8 * first.itemsize
+    is_for_a_viewer = path.suffix.lower() not in (".npy", ".hex", ".pbm", *headerless.ENDINGS)
+    if is_for_a_viewer and bits < filled and int(first.max()) <= top_of(filled) // 4:
+        _log.warning(
+            "%s has %d-bit values in %d bits, so it will look black in a viewer; %s", path, bits, filled, remedy
+        )

@@ -14,20 +14,23 @@ import numpy as np
 from ninepix.golden.graph import Graph
 from ninepix.golden.pixels import COLOURS, Array, Size, format_of, top_of
 from ninepix.golden.steps.base import Step
+from ninepix.golden.steps.sensor import Develop
 from ninepix.golden.steps.sizes import stretch_of
 
 from .. import api
 from ..files import recordings
 from ..files.options import Reading
 from ..files.playback import Playback
-from ..files.reading import note_mosaic, rescale
+from ..files.raw_notes import note_raw
+from ..files.reading import rescale
 from ..files.records import table
 from ..overlays import backdrop, with_records
 from ..targets import notes
 from ..targets.inputs import frames_with
 from ..targets.partition import copies_of
 from ..targets.target import Target
-from .file_checks import check_colours, check_scaling, upright_steps
+from .develop import developed
+from .file_checks import check_colours, check_scaling, note_if_black, upright_steps
 from .frames import Input, Paths, check_result, counted, opened, pictures_to
 from .further_inputs import further_frames, needed_files
 from .options import given
@@ -45,12 +48,14 @@ def convert_one(paths: Paths, how: Reading) -> str:
         samples = np.atleast_3d(source.decoded.samples)
         if not how.colour and samples.shape[2] >= COLOURS and (samples[..., 1:COLOURS] != samples[..., :1]).any():
             _log.warning("%s is read as grey; --colour keeps its colours", paths.source)
-        note_mosaic(paths.source, source.decoded)
+        note_raw(paths.source, source.decoded, how)
         count = 0
         with pictures_to(paths, source, source.playback, Size.of(source.first)) as add:
             for picture in counted(source.pictures, source):
                 add(picture)
                 count += 1
+        if how.bits:
+            note_if_black(paths.result, source.first, how.bits, "to look at it, use run with the step depth:8")
     return f"{paths.result}: {_described(source, count)}"
 
 
@@ -85,12 +90,15 @@ def run_one(target: Target, paths: Paths, how: Reading, steps: Sequence[Step], o
     gives_records, overlay = steps[-1].records is not None, options.overlay
     takes_frames = paths.in_folder or gives_records or recordings.holds_frames(paths.result)
     takes_frames &= not overlay or recordings.holds_frames(overlay)
+    if Develop() in steps:
+        how, steps = developed(paths.source, how, steps)
     with opened(paths.source, how, takes_frames) as source, ExitStack() as outputs:
         steps = upright_steps(steps, paths.source, source.decoded)
         stored = how.bits or 8 * source.first.itemsize
         depth = options.depth or stored
         further = further_frames(needed_files(options), how, source, depth, outputs)
         graph = Graph.of(steps, format_of(source.first, depth), inputs=further)
+        note_raw(paths.source, source.decoded, how, steps)
         check_colours(graph, paths.source, source.decoded)
         check_scaling(graph, paths.source, source.first, source.decoded.top, how.bits)
         _note_memory(graph, paths.source, source, options.separate)
@@ -117,7 +125,10 @@ def run_one(target: Target, paths: Paths, how: Reading, steps: Sequence[Step], o
             outputs.callback(results.close)
         count = rows = 0
         for result in counted(results, source):
-            add(rescale(result, top_of(bits), top_of(written)) if graph.is_brightness else result)
+            add(picture := rescale(result, top_of(bits), top_of(written)) if graph.is_brightness else result)
+            if not (count or gives_records):
+                used = written if graph.is_brightness else bits
+                note_if_black(paths.result, picture, used, "to look at it, end the steps with depth:8")
             if draw:
                 draw(with_records(backdrop(next(kept[0]), graph), result))
             count, rows = count + 1, rows + len(result)

@@ -15,6 +15,7 @@ from ninepix.golden.graph import Graph
 from ninepix.golden.pixels import COLOURS, MAX_DEPTH, Format, require_depth
 from ninepix.golden.steps.base import Step
 from ninepix.golden.steps.text import GROUPS
+from ninepix.golden.steps.tone import Depth
 from ninepix.golden.steps.unpacking import unpacker_in
 
 from ..api import connect
@@ -22,6 +23,7 @@ from ..files.paths import check_distinct, check_writable, make_folder
 from ..files.records import check_table
 from ..files.step_files import files_named, load_steps
 from .commands import argument, command
+from .develop import steps_after_develop
 from .file_job import convert_one, run_one
 from .frames import Paths, check_result
 from .further_inputs import WITH_FILE, needed_files
@@ -85,6 +87,8 @@ def _result_of(steps: Sequence[Step], options: Namespace) -> Format:
     """Before any file is read, at the first depth that the steps take. If they take none, that is their error."""
     channels, known = COLOURS if options.colour else 1, options.bits if options.depth is None else options.depth
     inputs = needed_files(options)
+    if (later := steps_after_develop(steps, options)) is not None:
+        return Graph.of([Depth(8), *later], Format(8, COLOURS), inputs=inputs).gives
     for depth in (8, MAX_DEPTH) if known is None else ():
         with suppress(UsageError):
             return Graph.of(steps, Format(depth, channels), inputs=inputs).gives

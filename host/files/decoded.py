@@ -2,11 +2,39 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from ninepix.golden.errors import NinepixError
 from ninepix.golden.pixels import Array
+from ninepix.golden.steps.grey_and_bayer import moved_pattern
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """What a raw file says about the way from its values to a picture.
+
+    Attributes
+    ----------
+    area
+        The rows and the columns that see light, as they are stored. The rest is a masked margin.
+    black, white
+        The levels of no light, for each site of the area's top left 2×2 and each of its channels; and of full light.
+    neutral
+        The red, green and blue that it gives for something grey, if the file says so.
+    from_xyz
+        The matrix from CIE XYZ to those three in daylight, if the file has one.
+    unapplied
+        What else the file asks for.
+    """
+
+    area: tuple[slice, slice]
+    black: Array
+    white: int
+    neutral: Array | None = None
+    from_xyz: Array | None = None
+    unapplied: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -28,8 +56,8 @@ class Decoded:
         Whether the palette seems to be a way to show measured values, as ImageJ's are.
     pattern
         The colours of a mosaic, row by row, such as "rggb".
-    levels
-        The values that a raw file calls black and white.
+    sensor
+        The rest of a raw file's tags.
     pixel_shape
         A stored pixel's width over its height.
     duration
@@ -45,10 +73,19 @@ class Decoded:
     stored: tuple[Array, int] | None = None
     display_table: bool = False
     pattern: str | None = None
-    levels: tuple[int, int] | None = None
+    sensor: Sensor | None = None
     pixel_shape: Fraction = Fraction(1)
     duration: Fraction | None = None
     notes: tuple[str, ...] = ()
+
+    def upright_pattern(self, pattern: str) -> str:
+        """What a Bayer pattern of the stored mosaic becomes, when that is turned upright."""
+        return moved_pattern(pattern, partial(set_upright, orientation=self.orientation), self.samples.shape)
+
+
+def set_upright(image: Array, orientation: int) -> Array:
+    turned = image.swapaxes(0, 1) if orientation in (5, 6, 7, 8) else image
+    return turned[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]
 
 
 def pixel_shape_of(across: float, down: float) -> Fraction:

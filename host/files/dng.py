@@ -1,24 +1,36 @@
 """What a DNG's tags say about a sensor's values. The rules are those of the DNG specification, 1.4 and later."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ninepix.golden.pixels import MAX_DEPTH, Array, top_of
+from ninepix.golden.pixels import COLOURS, MAX_DEPTH, Array, top_of
 
-from .decoded import Decoded, pixel_shape_of
+from .decoded import Decoded, Sensor, pixel_shape_of
 
 _COLOURS = "rgbcmyw"  # as CFAPlaneColor numbers them
 _RECTANGULAR = 1  # of CFALayout
 _RATIONALS = (5, 10)  # of TIFF's types
+_DAYLIGHT_KELVINS, _UNKNOWN_KELVINS = 6500, 4000
+_KELVINS = {1: 5500, 3: 2850, 4: 5500, 9: 5500, 10: 6500, 11: 7500, 12: 6400, 13: 5000, 15: 3500, 16: 2900}
+_KELVINS |= {17: 2856, 18: 4874, 19: 6774, 20: 5503, 21: 6504, 22: 7504, 23: 5003, 24: 3200}
+"""The colour temperature of each of EXIF's light sources."""
+_CORRECTIONS = {
+    "corrections such as a gain map for its lens's shading": (51008, 51009, 51022),  # OpcodeList1 to 3
+    "a map of local gains": (52525, 52544),  # ProfileGainTableMap, and its second version
+    "a tone curve": (50940,),  # ProfileToneCurve
+    "a table of hues": (50938, 50939, 50982),  # ProfileHueSatMapData1 and 2, and ProfileLookTableData
+}
+"""What a file asks for, by the numbers of the tags that say so."""
 
 
 def _numbers(page: Any, name: str, default: float) -> Array:
     if (tag := page.tags.get(name)) is None:
         return np.array([default])
     values = np.ravel(list(tag.value) if isinstance(tag.value, bytes) else tag.value).astype(float)
-    return values[::2] / values[1::2] if tag.dtype in _RATIONALS else values
+    return values[::2] / np.where(values[1::2], values[1::2], 1) if tag.dtype in _RATIONALS else values
 
 
 def _pattern(page: Any) -> str | None:
@@ -35,31 +47,71 @@ def _pattern(page: Any) -> str | None:
     return letters if colours.shape == (2, 2) else f"{colours.shape[1]}x{colours.shape[0]}"
 
 
-def _notes(page: Any) -> list[str]:
-    notes = []
+def _tag(page: Any, name: str) -> Array | None:
+    """The tags about colour stand with the first image, which may be a preview."""
+    holder = page if name in page.tags else page.parent.pages.first
+    return _numbers(holder, name, 0) if name in holder.tags else None
+
+
+def _black(page: Any) -> Array:
+    """By the row and the column of a 2×2, and the channel. What varies more widely is averaged."""
+    rows, columns = page.tags.valueof("BlackLevelRepeatDim", (1, 1))
+    levels, shape = _numbers(page, "BlackLevel", 0), (rows, columns, page.samplesperpixel)
+    levels = levels.reshape(shape) if levels.size == math.prod(shape) else np.full(shape, levels.mean())
+    sites: Array = np.tile(levels, (2, 2, 1)).reshape(rows, 2, columns, 2, -1).mean((0, 2))
+    return sites + _numbers(page, "BlackLevelDeltaH", 0).mean() + _numbers(page, "BlackLevelDeltaV", 0).mean()
+
+
+def _daylight_matrix(page: Any) -> Array | None:
+    """Of the file's matrices, the one whose light is nearest to daylight."""
+
+    def distance(number: int) -> int:
+        light = _tag(page, f"CalibrationIlluminant{number}")
+        return abs(_KELVINS.get(0 if light is None else int(light[0]), _UNKNOWN_KELVINS) - _DAYLIGHT_KELVINS)
+
+    for number in sorted((2, 1, 3), key=distance):
+        if (matrix := _tag(page, f"ColorMatrix{number}")) is not None and matrix.size == COLOURS**2:
+            calibration = _tag(page, f"CameraCalibration{number}")
+            own = np.eye(COLOURS) if calibration is None else calibration.reshape(COLOURS, COLOURS)
+            gains = _tag(page, "AnalogBalance")
+            return np.diag(np.ones(COLOURS) if gains is None else gains) @ own @ matrix.reshape(COLOURS, COLOURS)
+    return None
+
+
+def _neutral(page: Any, from_xyz: Array | None) -> Array | None:
+    """A file gives it in the camera's own colours, or as a chromaticity."""
+    if (neutral := _tag(page, "AsShotNeutral")) is not None:
+        return neutral
+    if (xy := _tag(page, "AsShotWhiteXY")) is None or from_xyz is None:
+        return None
+    return from_xyz @ [*xy, 1 - xy.sum()]
+
+
+def _unapplied(page: Any, area: tuple[slice, slice]) -> tuple[str, ...]:
+    tags = (*page.tags.keys(), *page.parent.pages.first.tags.keys())
+    asked = [what for what, codes in _CORRECTIONS.items() if any(code in tags for code in codes)]
+    if any(np.ptp(_numbers(page, name, 0)) >= 1 for name in ("BlackLevelDeltaH", "BlackLevelDeltaV")):
+        asked.append("a black level for each row or column")
+    if (exposure := _tag(page, "BaselineExposure")) is not None and exposure[0]:
+        asked.append(f"an exposure of {exposure[0]:+.2g} stops")
+    whole = [side.stop - side.start for side in reversed(area)]
+    if (size := _tag(page, "DefaultCropSize")) is not None and (size < whole).any():
+        asked.append("a crop to {:.0f}x{:.0f}".format(*size))
+    return tuple(asked)
+
+
+def _sensor(page: Any, top_value: int) -> Sensor:
     top, left, bottom, right = map(int, page.tags.valueof("ActiveArea", (0, 0, page.imagelength, page.imagewidth)))
-    if (bottom - top, right - left) != (page.imagelength, page.imagewidth):
-        notes.append(
-            f"has a masked margin, which is kept; as stored, the picture is {right - left}x{bottom - top}+{left}+{top}"
-        )
-    if any(f"OpcodeList{number}" in page.tags for number in (1, 2, 3)):
-        notes.append("asks for corrections, such as of its lens's shading, which are not applied")
-    return notes
+    area, white = (slice(top, bottom), slice(left, right)), round(_numbers(page, "WhiteLevel", top_value).max())
+    from_xyz = _daylight_matrix(page)
+    return Sensor(area, _black(page), white, _neutral(page, from_xyz), from_xyz, _unapplied(page, area))
 
 
 def with_sensor_tags(decoded: Decoded, page: Any) -> Decoded:
-    """The values are made linear, and no more. The rest is for the user's steps, so it is only told."""
+    """The values are made linear, and no more. The rest is for the user's steps, or for `develop`."""
     if "LinearizationTable" in page.tags:
         table = _numbers(page, "LinearizationTable", 0).astype(np.uint16)
         decoded = replace(decoded, samples=table.take(decoded.samples, mode="clip"), top=top_of(MAX_DEPTH))
-    black, white = _numbers(page, "BlackLevel", 0).mean(), _numbers(page, "WhiteLevel", decoded.top).max()
-    black += _numbers(page, "BlackLevelDeltaH", 0).mean() + _numbers(page, "BlackLevelDeltaV", 0).mean()
-    names_levels = "BlackLevel" in page.tags or "WhiteLevel" in page.tags
     scale = _numbers(page, "DefaultScale", 1)
-    return replace(
-        decoded,
-        pattern=_pattern(page),
-        levels=(round(black), round(white)) if names_levels else None,
-        pixel_shape=pixel_shape_of(scale[-1], scale[0]),
-        notes=(*decoded.notes, *_notes(page)),
-    )
+    shape = pixel_shape_of(scale[-1], scale[0])
+    return replace(decoded, pattern=_pattern(page), sensor=_sensor(page, decoded.top), pixel_shape=shape)

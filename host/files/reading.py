@@ -12,12 +12,12 @@ import numpy as np
 
 from ninepix.golden.errors import NinepixError, require_choice
 from ninepix.golden.pixels import COLOURS, Array, container, top_of
-from ninepix.golden.steps.grey_and_bayer import BAYER_PATTERNS, moved_pattern
 from ninepix.golden.windows import bands
 
-from .decoded import Decoded
+from .decoded import Decoded, set_upright
 from .options import Reading
 from .paths import as_path
+from .raw_notes import note_raw
 from .sources import only_frame, open_source
 
 _log = logging.getLogger("ninepix")
@@ -41,11 +41,6 @@ def _flattened(samples: Array, top: int, background: int, premultiplied: bool, c
     alpha = top if channels % 2 else wide[..., -1:]
     blend = shades * (top if premultiplied else alpha) + 1000 * background * (top - alpha)
     return np.minimum((blend + 500 * top) // (1000 * top), top).astype(samples.dtype)
-
-
-def set_upright(image: Array, orientation: int) -> Array:
-    turned = image.swapaxes(0, 1) if orientation in (5, 6, 7, 8) else image
-    return turned[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]
 
 
 def _scaled(decoded: Decoded, path: Path) -> tuple[Array, int]:
@@ -97,17 +92,6 @@ def picture_of(decoded: Decoded, path: Path, how: Reading) -> Array:
     return np.require(set_upright(image, decoded.orientation if how.upright else 1), kind, ["C", "W"])
 
 
-def note_mosaic(path: Path, decoded: Decoded) -> None:
-    """For a job that takes a sensor's mosaic for a grey picture."""
-    if decoded.pattern in BAYER_PATTERNS:
-        turn = partial(set_upright, orientation=decoded.orientation)
-        upright = moved_pattern(decoded.pattern, turn, decoded.samples.shape)
-        turned = "" if upright == decoded.pattern else f", or demosaic:{upright} for an upright copy"
-        _log.warning("%s is a mosaic, read as grey; for its colours, use demosaic:%s%s", path, decoded.pattern, turned)
-    elif decoded.pattern:
-        _log.warning("%s is a mosaic, read as grey; its pattern is %s, not Bayer's", path, decoded.pattern)
-
-
 def decode_one(path: Path, how: Reading) -> Decoded:
     """Refuses a file of several frames, unless `how` names one."""
     with open_source(path, how) as source:
@@ -115,7 +99,7 @@ def decode_one(path: Path, how: Reading) -> Decoded:
 
 
 def read_picture(path: Path, how: Reading) -> Array:
-    note_mosaic(path, decoded := decode_one(path, how))
+    note_raw(path, decoded := decode_one(path, how), how)
     return picture_of(decoded, path, how)
 
 
@@ -124,7 +108,7 @@ def read_pages(path: Path, how: Reading) -> Iterator[Array]:
     with open_source(path, how) as source:
         for number, decoded in enumerate(source.frames):
             if not number:
-                note_mosaic(path, decoded)
+                note_raw(path, decoded, how)
             yield picture_of(decoded, path, how)
 
 

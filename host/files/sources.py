@@ -14,7 +14,7 @@ import numpy as np
 from PIL import Image, UnidentifiedImageError
 
 from ninepix.golden.errors import NinepixError
-from ninepix.golden.pixels import Array, top_of
+from ninepix.golden.pixels import Array
 
 from . import decoders, headerless, video
 from .decoded import Decoded, page_index
@@ -92,14 +92,6 @@ def unused_layout(path: Path, how: Reading) -> list[str]:
     return [] if path.suffix.lower() in headerless.ENDINGS else how.layout
 
 
-def _notes(frame: Decoded, how: Reading) -> Iterator[str]:
-    yield from frame.notes
-    if frame.levels and frame.levels != (0, top_of(how.bits) if how.bits else frame.top):
-        black, white = frame.levels
-        remedy = "" if how.bits == white.bit_length() else f"; --bits {white.bit_length()} takes its values as they are"
-        yield f"says that black is {black} and white is {white}, and those levels are not applied{remedy}"
-
-
 def _open(path: Path, how: Reading, opened: ExitStack) -> Source:
     suffix, facts = path.suffix.lower(), video.Facts(None, 0)
     frames: Iterator[Decoded]
@@ -145,7 +137,7 @@ def open_source(path: Path, how: Reading) -> Iterator[Source]:
                 frame = next(frames, None)
             if frame is None:
                 return
-            for note in _notes(frame, how):
+            for note in frame.notes:
                 if note not in said:
                     said.add(note)
                     _log.warning("%s %s", path, note)
