@@ -1,75 +1,89 @@
 """The manual's jobs: a picture of each from its Verilog, and its cost."""
 
+from contextlib import chdir
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 from PIL import Image, ImageOps
 
-from ninepix.boards.live import LiveDesign
-from ninepix.golden.pixels import Array
-from ninepix.host import run
-from ninepix.host.demo.samples import samples
+from ninepix.host import cli, read_frames
+from ninepix.host.demo.samples import sample_files
 from ninepix.host.demo.sheet import contact_sheet
 from ninepix.host.demo.showcase import COINS, SUIT
-from ninepix.host.overlays import with_records
-from ninepix.sim.live import VirtualLive
+from ninepix.host.developing import Development
+from ninepix.host.files.options import Reading
+from ninepix.host.files.reading import decode_one
 
 from .hardware import ECP5, costs
 from .pages import DOCS, Table
 
 _HEIGHT = 240
-_JOBS: dict[str, tuple[str, str, dict[str, Any]]] = {
-    "parts": ("coins.png", COINS, {}),
-    "track": ("photo.png", f"{SUIT} track:input:0,255,0", {"channels": 3}),
-    "document": ("page.png", "adaptive:51:12", {}),
-    "corners": ("camera.png", "fast:50 points", {}),
-    "raw": ("mosaic.png", "demosaic:rggb matrix:460,0,0/0,256,0/0,0,400:8 gamma:2.2", {}),
-    "monitor": ("photo.png", "blur:5 canny:50:150:8", {}),
+_TRACK, _EDGES = f"{SUIT} track:input:0,255,0", "blur:5 canny:50:150:8"
+_MOTION = "background:4 absdiff:input threshold:40 close:disk7 blobs:50"
+_COMMANDS = {
+    "parts": ("coins.png", f"run coins.png out.csv {COINS} --overlay out.tif"),
+    "track": ("photo.png", f"run photo.png out.tif {_TRACK} --colour"),
+    "document": ("page.png", "run page.png out.tif adaptive:51:12"),
+    "corners": ("camera.png", "run camera.png out.csv fast:50 points --overlay out.tif"),
+    "raw": ("shot.dng", "run shot.dng out.tif develop"),
+    "dim": ("moon.png", "run moon.png out.tif clahe:4"),
+    "depth": ("left.png", "run left.png out.tif stereo:right:32 depth:8 --with right=right.png"),
+    "lens": ("bent.png", "run bent.png out.tif undistort:lens.yml"),
+    "motion": ("passing.tif", f"run passing.tif out.csv {_MOTION} --overlay out.tif"),
+    "monitor": ("photo.png", f"live --board basys3 {_EDGES} --simulate photo.png out.tif"),
+}
+"""By the name of its picture: each job's input, and the command that writes out.tif."""
+_CAPTIONS = {
+    "parts": "count and measure",
+    "track": "track a colour",
+    "depth": "stereo depth",
+    "monitor": "edges on a monitor",
+}
+_COSTED: dict[str, dict[str, Any]] = {
+    COINS: {},
+    _TRACK: {"channels": 3},
+    "adaptive:51:12": {},
+    "fast:50 points": {},
+    "clahe:4": {},
+    _EDGES: {},
 }
 
 
-def _in_colour(image: Array) -> Array:
-    return np.asarray(Image.fromarray(image).convert("RGB"))
-
-
-def _result(name: str, image: Array, steps: str) -> Array:
-    if name == "monitor":
-        with VirtualLive(LiveDesign("ulx3s-25f", steps)) as live:
-            return next(live.screens([run(image, "grey")]))
-    result = run(image, steps, verify=True)
-    return with_records(_in_colour(image), result) if result.dtype.names else result
+def _last_frame(name: str) -> Image.Image:
+    *_, frame = read_frames(name, colour=True, bits=12 if name.endswith(".dng") else None)
+    return Image.fromarray(frame if frame.dtype == np.uint8 else (frame >> 4).astype(np.uint8))
 
 
 def _pictures() -> None:
-    inputs, results, folder = samples(), {}, DOCS / "images" / "jobs"
-    folder.mkdir(exist_ok=True)
-    for name, (file, steps, _) in _JOBS.items():
-        results[name] = _result(name, inputs[file], steps)
-        pair = Image.fromarray(np.hstack([_in_colour(inputs[file]), _in_colour(results[name])]))
-        ImageOps.contain(pair, (4 * _HEIGHT, _HEIGHT), Image.Resampling.LANCZOS).save(
-            folder / f"{name}.jpg", quality=88
-        )
-    captions = {
-        "parts": "count and measure",
-        "track": "track a colour",
-        "corners": "find corners",
-        "monitor": "edges on a monitor",
-    }
+    """Each input beside its result, from the samples in this folder."""
+    results, folder = {}, DOCS / "images" / "jobs"
+    for name, (file, command) in _COMMANDS.items():
+        assert cli.main([*command.split(), "--verify"]) == 0
+        results[name] = _last_frame("out.tif")
+        pair = [
+            ImageOps.contain(each, (9999, _HEIGHT), Image.Resampling.LANCZOS)
+            for each in (_last_frame(file), results[name])
+        ]
+        Image.fromarray(np.hstack([np.asarray(each) for each in pair])).save(folder / f"{name}.jpg", quality=88)
     squares = [
-        (
-            caption,
-            np.asarray(ImageOps.fit(Image.fromarray(results[name]), (len(results[name]),) * 2, centering=(0.2, 0))),
-        )
-        for name, caption in captions.items()
+        (caption, np.asarray(ImageOps.fit(results[name], (results[name].height,) * 2, centering=(0.4, 0))))
+        for name, caption in _CAPTIONS.items()
     ]
     contact_sheet([squares], 303).save(folder / "four.jpg", quality=88)
 
 
 def jobs() -> Table:
-    _pictures()
-    results = costs([(steps, "ecp5-25f", ECP5 | {"size": (640, 480), **more}) for _, steps, more in _JOBS.values()])
-    rows = zip(_JOBS.values(), results, strict=True)
+    with TemporaryDirectory() as folder, chdir(folder):
+        for name, contents in sample_files().items():
+            Path(name).write_bytes(contents)
+        _pictures()
+        raw = Development.of(path := Path("shot.dng"), decode_one(path, Reading()))
+    cores = {f"`{steps}`": (steps, options) for steps, options in _COSTED.items()}
+    cores["the steps of `develop` for `shot.dng`"] = " ".join(map(str, raw.steps())), {"depth": raw.bits}
+    results = costs([(steps, "ecp5-25f", ECP5 | {"size": (640, 480), **options}) for steps, options in cores.values()])
     return [
         ["Steps", "ECP5 cells", "RAMs", "MHz"],
-        *([f"`{steps}`", each.cells, each.rams, round(each.mhz)] for (_, steps, _), each in rows),
+        *([name, each.cells, each.rams, round(each.mhz)] for name, each in zip(cores, results, strict=True)),
     ]

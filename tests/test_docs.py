@@ -25,7 +25,7 @@ from ninepix.golden import model
 from ninepix.golden.steps.text import SYNTAXES
 from ninepix.host import export, write_image
 from ninepix.host.cli import main
-from ninepix.host.demo.samples import samples
+from ninepix.host.demo.samples import sample_files
 from ninepix.sim.jobs import FrameJob
 from ninepix.sim.native import NativeModel
 
@@ -42,8 +42,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 def test_examples(page, tmp_path):
     """The tutorial is run from the wheel, in test_project.py."""
     (folder := tmp_path / "ninepix-demo" if page.stem == "README" else tmp_path).mkdir(exist_ok=True)
-    for name, picture in samples().items():
-        write_image(folder / name, picture)
+    for name, contents in sample_files().items():
+        (folder / name).write_bytes(contents)
     for name in ("examples", "integrations"):
         (tmp_path / name).symlink_to(ROOT / name)
     run_examples(page, tmp_path, sysconfig.get_path("scripts"))
@@ -138,7 +138,7 @@ def test_a_step_has_help_a_line_in_the_manual_and_a_cocotb_case(syntax, capsys):
     )
     # test_examples.py runs the examples. A step from a file has none, and its own tests run random ones.
     names = {word.partition(":")[0] for example in syntax.examples for word in example.split()}
-    assert syntax.name in names or syntax.name in ("lut", "table", "undistort", "remap")
+    assert syntax.name in names or syntax.name in ("lut", "table", "undistort", "remap", "develop")
 
 
 def test_the_example_of_a_design_counts_what_the_model_does():

@@ -6,10 +6,8 @@ from pathlib import Path
 import numpy as np
 from skimage import data
 
-from ninepix.golden.cameras import COEFFICIENTS, Calibration
 from ninepix.golden.pipeline import model
-from ninepix.golden.pixels import Array, Size
-from ninepix.golden.steps.lenses import Remap
+from ninepix.golden.pixels import Array
 
 from ..api import connect, run, run_frames
 from ..files.paths import check_writable, make_folder, write_files
@@ -22,7 +20,7 @@ from ..shapes.codec import compress, decompress
 from ..targets.backend import require_same
 from ..targets.target import Target
 from . import drawn
-from .samples import samples
+from .samples import BARREL, bent_board, lens, passing_horse, sample_files
 from .sheet import contact_sheet, overlay, rim
 
 COINS = "adaptive:51:-15 close:disk7 blobs:400"
@@ -37,18 +35,6 @@ def _bold(mask: Array) -> Array:
 
 def _dim(shape: Array) -> Array:
     return shape.astype(np.uint8) * 110
-
-
-def _lens(size: Size, k1: float, k2: float) -> Remap:
-    camera = np.array([[size.width, 0, size.width / 2], [0, size.width, size.height / 2], [0, 0, 1]])
-    distortion = np.pad([k1, k2], (0, COEFFICIENTS - 2))
-    return Remap.of(Calibration(size, camera, distortion, np.eye(3), camera).positions())
-
-
-def _passing_horse(scene: Array) -> list[Array]:
-    """A recording that starts with the scene alone."""
-    horse = np.pad(~data.horse()[::4, ::4], [(160, 14), (0, 156)])
-    return [scene, *(np.where(np.roll(horse, x, 1), np.uint8(255), scene) for x in range(0, 150, 50))]
 
 
 class _Demo:
@@ -102,10 +88,9 @@ class _Demo:
         depth = self._verified(
             "motorcycle: stereo:right:32", lambda on: run(left, "stereo:right:32", on=on, inputs={"right": right})
         )
-        board = np.tile(data.checkerboard()[::2, ::2], (3, 3))[:256, :256]
-        bent = model(board, _lens(Size.of(board), 0.8, 0))
-        straight = self._verified("chessboard: undistort", lambda on: run(bent, _lens(Size.of(bent), -0.7, 0.7), on=on))
-        frames, steps = _passing_horse(data.camera()[::2, ::2]), "background:4 absdiff:input threshold:40"
+        bent = bent_board()
+        straight = self._verified("chessboard: undistort", lambda on: run(bent, lens(*BARREL), on=on))
+        frames, steps = passing_horse(), "background:4 absdiff:input threshold:40"
         moving = self._verified(f"horse: {steps}", lambda on: [*run_frames(frames, steps, on=on)][-1])
         return [
             ("Depth, lenses and motion", left),
@@ -188,6 +173,6 @@ def demo(folder: Path, say: Callable[[str], None]) -> Path:
             show.pruning(),
             show.rays(),
         ]
-    pictures = {path: np.asarray(contact_sheet(rows)), **{folder / name: each for name, each in samples().items()}}
-    write_files({file: encode_picture(file, picture) for file, picture in pictures.items()})
+    samples = {folder / name: contents for name, contents in sample_files().items()}
+    write_files({path: encode_picture(path, np.asarray(contact_sheet(rows))), **samples})
     return path
