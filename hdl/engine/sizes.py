@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from amaranth.hdl import Cat, Const, Mux, Value
+from amaranth.hdl import Cat, Const, Value
 from amaranth.lib import data
 
 from ninepix.golden.errors import UsageError, require_field
@@ -10,8 +10,6 @@ from ninepix.golden.pixels import MAX_SIDE, Size
 
 from ..parts.arithmetic.comparators import at_most
 from .beats import SIZE_BITS
-
-_QUICK_CARRY_BITS = 12
 
 
 class NeedsSize(UsageError):
@@ -101,18 +99,3 @@ class Sizes:
         width = Const(self.max_width, SIZE_BITS) if self.is_fixed else width
         beats_less_two = (width[: shift + column_bits + 1] - Const(self.lanes + 1, shift + column_bits + 1))[shift:]
         return layout(Cat(width[:fill_bits], beats_less_two[: column_bits + 1]))
-
-    def rows(self, height: Value) -> Value:
-        """The start of a count of lines down to −1, so that its highest bit marks the last."""
-        bits = self.max_height.bit_length()
-        return ((Const(self.max_height, bits) if self.is_fixed else height[:bits]) - 2)[: bits + 1]
-
-
-def counted_down(count: Value, counts: Value, start: Value) -> Value:
-    """count − 1 while it `counts`, else `start`.
-
-    Adding `counts` to every bit subtracts 1, and lets the iCE40 fit the choice into the adder's own cells. The
-    lowest bits of a long count do without that, as `counts` would reach them too late for the whole carry chain.
-    """
-    early = max(0, len(count) - _QUICK_CARRY_BITS)
-    return Mux(counts, count + Cat(Const((1 << early) - 1, early), counts.replicate(len(count) - early)), start)

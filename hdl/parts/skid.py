@@ -32,7 +32,8 @@ class SkidBuffer(wiring.Component):
 
         m.d.comb += [self.i.ready.eq(empty), self.ready_next.eq(free | ~offered), Value.cast(self.o.payload).eq(shown)]
         m.d.sync += [empty.eq(self.ready_next), self.o.valid.eq(offered | ~free)]
-        with m.If(empty):
+        # `empty` alone would do. But Yosys would then share this choice with the next, at one more cell for each bit.
+        with m.If(empty & ~free):
             m.d.sync += spare.eq(payload)
         with m.If(free):
             m.d.sync += shown.eq(Mux(empty, payload, spare))

@@ -8,7 +8,8 @@ from ninepix.golden.errors import require_choice
 
 from ...parts.stage import Stage
 from ..beats import SIZE_BITS, WIDE, framed_beat, video_beat
-from ..sizes import Sizes, counted_down
+from ..counters import RowCounter
+from ..sizes import Sizes
 
 FAULTS = data.StructLayout(dict.fromkeys(("early_last", "late_last", "early_first", "late_first", "bad_size"), 1))
 """Each bit is high for one clock when its fault is seen."""
@@ -80,6 +81,8 @@ class Framer(wiring.Component):
         The move's place in its line, and whether that is 0.
     inside, flushing, opens
         The state, and a frame opens in this clock.
+    holds_first
+        A frame's first beat is in hand. What is read with that beat must hold still.
     same_width_waits
         A frame waits to open, and is as wide as the one before.
     may_open, stop_flush
@@ -112,6 +115,7 @@ class Framer(wiring.Component):
                 "inside": Out(1),
                 "flushing": Out(1),
                 "opens": Out(1),
+                "holds_first": Out(1),
                 "same_width_waits": Out(1),
                 "may_open": In(1, init=1),
                 "stop_flush": In(1),
@@ -130,7 +134,8 @@ class Framer(wiring.Component):
         size, opened = Stage(), Stage()
         pixels = self._hold_pixels(m)
         claims_last = Signal(reset_less=True)
-        given_line, new_rows = sizes.line(self.width, len(self.column)), sizes.rows(self.height)
+        rows = RowCounter(sizes, self.height)
+        given_line, new_rows = sizes.line(self.width, len(self.column)), rows.start
         new_line = line = given_line
         if not sizes.is_fixed:
             new_line, new_rows = given_line.shape()(size(given_line, name="new_line")), size(new_rows, name="new_rows")
@@ -138,13 +143,12 @@ class Framer(wiring.Component):
 
         # Where the next move stands.
         last = Signal(init=1)
-        rows = Signal(len(new_rows), reset_less=True)
         dropping = Signal()  # beats, up to a late `last`
 
         is_beat = full & ~dropping
         line_goes_on = claims_last & inside & ~last if self._framing != "count" else Const(0)  # the beat pads it
         takes = advance & ~starts & ~pause & ~(line_goes_on & ~dropping)
-        end = rows[-1] | (claims_last if self._framing == "packets" else starts)
+        end = rows.is_last | (claims_last if self._framing == "packets" else starts)
         between_frames = last & ~inside & self.may_open
         m.d.comb += [
             self.i.ready.eq(~full | takes),
@@ -156,6 +160,7 @@ class Framer(wiring.Component):
             self.moves.eq(is_beat | ~inside | pause),
             self.more.eq(Mux(inside, ~end, waits & self.may_open)),
             self.opens.eq(advance & between_frames & waits),
+            self.holds_first.eq(starts),
             self.same_width_waits.eq(waits & (new_line == line)),
         ]
 
@@ -170,8 +175,7 @@ class Framer(wiring.Component):
             m.d.sync += size.statements
         with m.If(advance & between_frames):
             m.d.sync += opened.statements
-        with m.If(advance & last & (is_beat | ~inside)):
-            m.d.sync += rows.eq(counted_down(rows, inside, new_rows))
+        rows.count(m, advance & last & (is_beat | ~inside), inside, new_rows)
 
         opening = between_frames & waits
         stays_inside = Mux(last, self.more, inside)
@@ -184,7 +188,7 @@ class Framer(wiring.Component):
             self._count_columns(m, last, stays_inside | will_flush, line.before_last, one_beat)
 
         counted = advance & self.o.valid & ~starts
-        closes = last & rows[-1] if self._framing == "packets" else last
+        closes = last & rows.is_last if self._framing == "packets" else last
         padded = Signal()  # the beat in hand has moved once already
         with m.If(counted):
             m.d.sync += padded.eq(line_goes_on)

@@ -6,8 +6,9 @@ from amaranth.lib.wiring import In, Out
 
 from ...parts.stage import Stage
 from ..core import SIZE_PORTS
+from ..counters import RowCounter, counted_down
 from ..raster import MarksLayout, packed_marks
-from ..sizes import Sizes, counted_down
+from ..sizes import Sizes
 from ..stream.framer import FAULTS
 
 VIDEO_FAULTS = data.StructLayout({**FAULTS.members, "short_blanking": 1})
@@ -86,7 +87,7 @@ class VideoFramer(wiring.Component):
         line = given_line
         if not sizes.is_fixed:
             line, fits = given_line.shape()(held(given_line, name="line")), held(fits, name="fits")
-        rows = Signal(len(sizes.rows(self.height)), reset_less=True)
+        rows = RowCounter(sizes, self.height)
         flush_lines = Signal(range(self._lines + 1), reset_less=True)
 
         armed = Signal(init=1)  # the next line starts a frame. Without a sign, the first after a reset may.
@@ -104,7 +105,7 @@ class VideoFramer(wiring.Component):
         follows = inside & ~armed & is_free & rises
         needs_more = flush_lines != self._lines
         flushes = ~idle & ~inside & needs_more & is_free & self.line_is_due
-        is_flushed = slot_ends & (~needs_more if self._lines else rows[-1])
+        is_flushed = slot_ends & (~needs_more if self._lines else rows.is_last)
         starts = opens | follows | flushes
         m.d.comb += [
             self.line_starts.eq(starts),
@@ -114,7 +115,7 @@ class VideoFramer(wiring.Component):
             self.moves.eq(in_line | pause | idle | (self._lines == 0)),
             self.marks.eq(
                 packed_marks(
-                    last=last | idle, more=Mux(idle, opens, inside & ~rows[-1]), pause=~in_line, fill=line.fill
+                    last=last | idle, more=Mux(idle, opens, inside & ~rows.is_last), pause=~in_line, fill=line.fill
                 )
             ),
             self.expects.eq(inside & in_line & ~last & ~armed),
@@ -124,7 +125,7 @@ class VideoFramer(wiring.Component):
             self.aborts.eq(inside & ~self.aborts & ((armed & ~in_line) | ~fits)),
             armed.eq(~(rises & ~inside) & (armed | self.vsync_changes)),
             idle.eq(Mux(idle, ~opens, is_flushed)),
-            inside.eq(opens | (inside & ~(last & rows[-1]))),
+            inside.eq(opens | (inside & ~(last & rows.is_last))),
             in_line.eq(starts | (in_line & ~last)),
             last.eq(
                 Mux(
@@ -136,8 +137,8 @@ class VideoFramer(wiring.Component):
         ]
         with m.If(idle):
             m.d.sync += held.statements
+        rows.count(m, idle | last, inside, rows.start)
         with m.If(idle | last):
-            m.d.sync += rows.eq(counted_down(rows, inside, sizes.rows(self.height)))
             m.d.sync += flush_lines.eq(Mux(inside | idle, 0, flush_lines + 1))
         if self._lines:
             m.d.sync += pause.eq(Mux(pause, ~slot_ends, last))

@@ -4,7 +4,7 @@ from amaranth.hdl import Cat, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..sizes import counted_down
+from ..counters import counted_down
 
 SHORTFALL = 4
 """A `period` is the clocks from one line to the next, less this.
