@@ -1,6 +1,7 @@
 """What becomes of the edge masks' responses: their largest, their sum, its direction, or all of them."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from functools import partial
 
 from amaranth.hdl import Cat, Value, signed
@@ -15,28 +16,37 @@ from ...engine.window.kernel import Kernel
 from ...parts.arithmetic.adders import resize
 from ...parts.arithmetic.comparators import clamp, for_comparison, largest, largest_with_index, magnitude
 from ...parts.stage import Stage
-from .forms import edge_bank, sobel_with_reuse
+from .forms import edge_bank, sobel_diagonals, sobel_with_reuse
 
 
-def _magnitudes(responses: list[Value], depth: int, stage: Stage) -> tuple[list[Value], Value]:
-    """The low `depth` bits of each |response|, and whether any needs more. Later stages stay that narrow."""
-    lows = [(response[:depth] ^ response[-1].replicate(depth)) + response[-1] for response in responses]
-    highs = [(response[depth:] ^ response[-1].replicate(len(response) - depth)).any() for response in responses]
-    lows, carries, highs = stage(for_comparison([low[:depth] for low in lows]), [low[depth] for low in lows], highs)
-    return lows, Cat(carries, highs).any()
+def _folded(responses: list[Value], depth: int) -> tuple[list[Value], list[Value]]:
+    """The low `depth` bits of each response, inverted if it is negative; and whether each needs more bits.
+
+    A magnitude is those bits plus the sign. Later stages stay that narrow.
+    """
+    folded = [response.as_unsigned() ^ response[-1].replicate(len(response)) for response in responses]
+    return [each[:depth] for each in folded], [each[depth:].any() for each in folded]
+
+
+def _largest_magnitude(responses: list[Value], stage: Stage, depth: int) -> list[Value]:
+    """Its low `depth` bits, and whether it needs more. A key's lowest bit is the sign, which only the winner adds."""
+    lows, highs = _folded(responses, depth)
+    keys, highs = stage(for_comparison([Cat(each[-1], low) for each, low in zip(responses, lows, strict=True)]), highs)
+    best, overflow = stage.parallel(partial(largest, keys), lambda _: Cat(highs).any())
+    return stage((best[1:] + best[0])[:depth], overflow | best.all(), name=["level", "overflow"])
 
 
 def strongest(responses: list[Value], stage: Stage, depth: int) -> Value:
     if len(responses) == 8:
         return largest(stage(for_comparison([clamp(response, depth) for response in responses])), stage)
-    magnitudes, overflow = _magnitudes(responses, depth, stage)
-    best, overflow = stage.parallel(partial(largest, magnitudes), lambda _: overflow)
-    return clamp(Cat(best, overflow), depth)
+    return clamp(Cat(_largest_magnitude(responses, stage, depth)), depth)
 
 
 def l1_norm(responses: list[Value], stage: Stage, depth: int) -> Value:
-    (vertical, horizontal), overflow = _magnitudes(responses, depth, stage)
-    return clamp(stage(Cat(vertical + horizontal, overflow)), depth)
+    lows, highs = _folded(responses, depth)
+    (vertical, horizontal), highs = stage([low + each[-1] for each, low in zip(responses, lows, strict=True)], highs)
+    overflow = Cat(highs, vertical[-1], horizontal[-1]).any()
+    return clamp(stage(Cat(vertical[:-1] + horizontal[:-1], overflow)), depth)
 
 
 def ranked(responses: list[Value], stage: Stage) -> list[Value]:
@@ -75,7 +85,21 @@ def finish(step: Edges, depth: int) -> Finish:
     return shifted
 
 
+def _twice_the_strongest(step: Edges, depth: int) -> Finish:
+    """For `sobel:l1`, from its diagonals."""
+
+    def doubled(responses: list[Value], stage: Stage) -> Value:
+        if step.shift:
+            return finish(replace(step, output="max", shift=step.shift - 1), depth)(responses, stage)
+        half, overflow = _largest_magnitude(responses, stage, depth - 1)
+        return clamp(Cat(0, half, overflow), depth)
+
+    return doubled
+
+
 def edges(step: Edges, depth: int, form: str = "auto") -> Kernel:
+    if (step.operator, step.output, form) == ("sobel", "l1", "auto"):
+        return sobel_diagonals(_twice_the_strongest(step, depth))
     signs_matter = step.output in ("raw", "direction") or len(step.masks) == 8
     return edge_bank(step.masks, form).kernel(depth, finish(step, depth), signs_matter)
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
-from amaranth.hdl import Cat, Const, Mux, Value
+from amaranth.hdl import Cat, Const, Mux, Value, signed
 
 from ninepix.golden.borders import Border
 from ninepix.golden.errors import UsageError
@@ -14,8 +14,8 @@ from ninepix.golden.windows import RING
 from ...engine.window.banks import Bank, Finish, across, bank, whole_window
 from ...engine.window.kernel import Kernel
 from ...engine.window.window import Window
-from ...parts.arithmetic.adders import Network, Term, Weights, pixels, symbols
-from ...parts.stage import Stage, Values
+from ...parts.arithmetic.adders import Network, Term, Weights, pixels, resize, symbols
+from ...parts.stage import Complemented, Stage, Values
 
 
 def _sobel_columns() -> Bank:
@@ -54,6 +54,34 @@ def edge_bank(masks: tuple[Mask, ...], form: str = "auto") -> Bank:
             raise UsageError("the form 'both' exists for sobel and prewitt only")
         return both_operators([known.index(mask) for mask in masks])
     return bank(masks, form)
+
+
+def sobel_diagonals(finish: Finish) -> Kernel:
+    """(gx + gy) / 2 and (gy − gx) / 2 of Sobel's masks, in 7 adders. They are Prewitt's diagonal masks:
+
+        −1 −1  0       0 −1 −1
+        −1  0  1       1  0 −1
+         0  1  1       1  1  0
+
+    |gx| + |gy| is twice the larger of their magnitudes. They need only the sums of a column's upper and lower two
+    pixels. The upper sums are only ever subtracted, so they travel inverted, as in `Complemented`.
+    """
+
+    def column(column: Sequence[Value], stage: Stage) -> list[Value]:
+        top, middle, bottom = column
+        upper, lower = stage(Complemented(top + middle), Complemented(bottom + middle))  # so that no carry is bare
+        return [~upper, lower]
+
+    def combine(window: Window[Sequence[Value]], stage: Stage) -> Value:
+        (left_upper, left_lower), (upper, lower), (right_upper, right_lower) = (
+            (~not_upper, lower) for not_upper, lower in window.columns
+        )
+        down = resize(lower - upper, signed(len(lower)))  # the middle pixel cancels
+        falling, rising, down = stage(right_lower - left_upper, left_lower - right_upper, down)
+        diagonals = stage([resize(each + down, signed(len(each) + 1)) for each in (falling, rising)])
+        return finish(diagonals, stage)
+
+    return Kernel(combine, column)
 
 
 def _pair_sums(window: Window[Any], stage: Stage) -> Value:
