@@ -14,7 +14,8 @@ from ..engine.lowering import Context, Hardware, lower
 from ..engine.window.banks import bank
 from ..engine.window.kernel import Kernel, PointKernel
 from ..engine.window.window import Window
-from ..parts.arithmetic.comparators import exceeds, magnitude
+from ..parts.arithmetic.adders import resize
+from ..parts.arithmetic.comparators import exceeds, is_above, magnitude
 from ..parts.arithmetic.constants import times
 from ..parts.stage import Complemented, Stage
 
@@ -24,20 +25,31 @@ def magnitude_and_direction(responses: Sequence[Value], stage: Stage) -> Value:
     dx, dy = responses
     x, y, opposite = stage(magnitude(dx)[:-1], magnitude(dy)[:-1], dx[-1] ^ dy[-1])
 
-    # With t = x · tan 22.5°, the gradient is flat if y < t, and steep if y − 2x > t. Only t's whole part needs adders
-    # and a comparator. TANGENT is odd, so t has a fraction unless the low bits of x are all 0.
+    # With b = x · (1 + tan 22.5°), the gradient is flat if x + y < b, and steep if y − x > b. Only b's whole part needs
+    # adders and a comparator. TANGENT is odd, so b has a fraction unless the low bits of x are all 0.
     def sums(own: Stage) -> list[Value]:
-        return own(y, y - x.shift_left(1), x[:TANGENT_BITS].any(), x + y, opposite)
+        early_x, early_y, flags = own(x, y, [x[:TANGENT_BITS].any(), opposite])
+        total, late_x, flags = own(early_x + early_y, Complemented(early_x), flags)
+        return own(
+            Complemented(total), Complemented(total - late_x.shift_left(1)), flags, name=["total", "excess", "flags"]
+        )
 
-    product, (y, excess, has_fraction, total, opposite) = stage.parallel(partial(times, x, TANGENT), sums)
-    whole = product[TANGENT_BITS:]
-    flat, steep, total, opposite = stage(Cat(0, y) < Cat(has_fraction, whole), excess > whole, total, opposite)
+    product, (total, excess, (has_fraction, opposite)) = stage.parallel(
+        partial(times, x, TANGENT + (1 << TANGENT_BITS)), sums
+    )
+    bound = resize(product[TANGENT_BITS:], total.shape())
+    flat = exceeds(Cat(has_fraction, bound), Cat(0, total))
+    steep = ~excess[-1] & ~exceeds(Cat(1, bound), Cat(0, excess[: len(total)]))
+    total, flat, steep, opposite = stage(total, flat, steep, opposite)
     slanted = ~flat & ~steep
     return stage(Cat(total, Mux(slanted, ~opposite, steep), slanted))
 
 
-def _suppress(window: Window[Sequence[Value]], stage: Stage) -> Value:
-    """The magnitude where it is a ridge, else 0."""
+def _suppress(window: Window[Sequence[Value]], stage: Stage, low: Value, high: Value) -> Value:
+    """Where the magnitude is a ridge, bit 0 says that it is strong, and bit 1 that it is at least weak.
+
+    Levels that come at run time may be in either order, as in OpenCV.
+    """
     around, way = [tap[:-2] for tap in window.taps], window.taps[4][-2:]
 
     def neighbour(taps: Sequence[int]) -> Value:
@@ -45,16 +57,11 @@ def _suppress(window: Window[Sequence[Value]], stage: Stage) -> Value:
         return Mux(way[1], Mux(way[0], falling, rising), Mux(way[0], down, across))
 
     before, after = (Complemented(neighbour(taps)) for taps in zip(*NEIGHBOURS, strict=True))
-    centre, before, after, wins_ties = stage(around[4], before, after, ~way[1])
-    wins = [exceeds(centre, before), exceeds(Cat(wins_ties, centre), Cat(Const(0, 1), after))]
-    centre, wins = stage(centre, wins)
-    return stage(Mux(Cat(wins).all(), centre, 0))
-
-
-def _classify(ridge: Value, stage: Stage, low: Value | int, high: Value | int) -> Value:
-    """Bit 0 is strong, and bit 1 weak. Levels that come at run time may be in either order, as in OpenCV."""
-    above = Cat(ridge > high, ridge > low)
-    return stage(above if isinstance(low, int) else Cat(above.all(), above.any()))
+    above = Cat(is_above(around[4], high), is_above(around[4], low))
+    centre, before, after, wins_ties, above = stage(around[4], before, after, ~way[1], above)
+    beats_after = exceeds(Cat(wins_ties, centre), Cat(Const(0, 1), after))
+    classes, beats_after = stage(Mux(exceeds(centre, before), Cat(above.all(), above.any()), 0), beats_after)
+    return stage(Mux(beats_after, classes, 0))
 
 
 def _link_column(column: Sequence[Value], stage: Stage) -> list[Value]:
@@ -67,6 +74,7 @@ def _link(window: Window[Sequence[Value]], stage: Stage) -> Value:
     return stage(Cat(weak & Cat(strong for strong, _ in window.columns).any(), weak))
 
 
+_SUPPRESSION = "Non-maximum suppression along the gradient, and the two thresholds"
 _LINKING = "One round of linking: a weak pixel beside a strong one becomes strong"
 _LINK = Kernel(_link, _link_column, blank=True, carried=1, name="link", caption=_LINKING)
 
@@ -78,12 +86,7 @@ def _ridges(step: Ridges, context: Context) -> Hardware:
         replace(
             gradient, outside=REPLICATE, name="gradient", caption="Sobel's gradient: its magnitude and its direction"
         ),
-        Kernel(
-            _suppress, blank=True, carried=2, name="suppression", caption="Non-maximum suppression along the gradient"
-        ),
-        PointKernel(
-            _classify, reads=("low", "high"), name="thresholds", caption="Marks each ridge as strong, weak or neither"
-        ),
+        Kernel(_suppress, blank=True, carried=2, reads=("low", "high"), name="suppression", caption=_SUPPRESSION),
     ]
 
 

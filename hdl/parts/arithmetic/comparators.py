@@ -95,6 +95,11 @@ def at_most(value: Value, limit: int) -> Value:
     return holds
 
 
+def is_above(value: Value, level: Value) -> Value:
+    """value > level, for a level that may be a constant."""
+    return ~at_most(value, level.value) if isinstance(level, Const) else value > level
+
+
 def clamp_to(values: range, value: Value) -> Value:
     """The nearest of `values` to a signed or unsigned `value`. It costs nothing if `value` cannot leave them."""
     shape, low, high = Shape.cast(values), values[0], values[-1]
