@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from amaranth.hdl import Cat, Module
-from amaranth.lib import memory
 
 from ..parts.ram.lines import LineRam
 from ..parts.stage import Stage
@@ -18,7 +17,7 @@ class TableFilter(Filter):
     """
 
     caption = "Looks pixels up in constant tables"
-    latency = 2  # a register follows each ROM, as a block RAM's data comes late in the clock
+    latency = LineRam.READ_LATENCY
     registered = True
 
     def __init__(
@@ -32,14 +31,10 @@ class TableFilter(Filter):
         for lane, pixel in enumerate(self.i.pixels):
             entries, start = [], 0
             for index, (table, bits) in enumerate(zip(self._tables, self._bits, strict=True)):
-                attributes = self._ram.rom_attributes(len(table))
-                m.submodules[f"table{index}_lane{lane}"] = rom = memory.Memory(
-                    shape=bits, depth=len(table), init=table, attrs=attributes
-                )
-                read = rom.read_port()
-                m.d.comb += [read.en.eq(self.enable), read.addr.eq(pixel[start:])]
-                entries.append(stage.delay(read.data, 1, "entry"))
-                start += len(read.addr)
+                m.submodules[f"table{index}_lane{lane}"] = rom = self._ram.rom(bits, table)
+                m.d.comb += [rom.enable.eq(self.enable), rom.read_address.eq(pixel[start:])]
+                entries.append(rom.read_data)
+                start += len(rom.read_address)
             m.d.comb += self.o.pixels[lane].eq(Cat(entries, stage.delay(pixel[self._kept :], self.latency, "kept")))
         m.d.comb += self.o.marks.eq(marks.delay(self.i.marks.as_value(), self.latency, "marks"))
         with m.If(self.enable):

@@ -11,7 +11,7 @@ from ..engine.filters import interleaved
 from ..engine.lowering import Context, Hardware, Recipe, lower
 from ..engine.raster import Raster
 from ..engine.sizes import require_one_lane
-from ..parts.ram.generic import GenericRam
+from ..parts.ram.banks import FrameRam
 from ..parts.stage import Stage
 from .statistics.remembering import Remembering
 
@@ -26,8 +26,6 @@ class RunningAverage(Remembering):
 
     caption = "Keeps a running average of each pixel"
     sums_frames = False
-    latency = GenericRam.READ_LATENCY + 1
-    recovery = 8
     frame_breaks: Signal
 
     def __init__(self, takes: Raster, shift: int, context: Context) -> None:
@@ -36,12 +34,15 @@ class RunningAverage(Remembering):
         self._shift, self._channels, self._settling = shift, context.channels, context.settling
         pixels = math.prod(context.sizes.fixed())
         self._pixels, self._bits = pixels, takes.bits // context.channels + shift
+        self._totals = FrameRam(self._bits * context.channels, pixels, context.ram)
+        self.latency = self._totals.latency + 1
+        self.recovery = self.latency + self._totals.write_latency + 5
         self.ram_bits, self.frame_breaks = pixels * self._bits * context.channels, Signal()
         self.notes["Average"] = "starts from the first frame after a reset, and again after a frame that is cut short."
 
     def elaborate(self, platform: object) -> Module:
         m, values, control, shift = Module(), Stage(), Stage(resets=True), self._shift
-        m.submodules.totals = totals = GenericRam(self._bits * self._channels, max(2, self._pixels))
+        m.submodules.totals = totals = self._totals
         is_pixel, ends = self._watch(m)
         address = Signal.like(totals.read_address)
         is_spoilt = Signal()
@@ -53,7 +54,7 @@ class RunningAverage(Remembering):
         with m.If(self.enable & ends):
             m.d.sync += firsts.eq(Mux(is_spoilt | self.frame_breaks | (address != self._pixels - 1), -1, firsts >> 1))
 
-        pixel, is_first = values.delay([self.i.pixels[0], firsts[0]], totals.READ_LATENCY, ["pixel", "first"])
+        pixel, is_first = values.delay([self.i.pixels[0], firsts[0]], totals.latency, ["pixel", "first"])
         averages, new_totals, depth = [], [], self._bits - shift
         for channel in range(self._channels):
             own = pixel.word_select(channel, depth)
@@ -75,7 +76,10 @@ class RunningAverage(Remembering):
             self.o.marks.eq(control.delay(self.i.marks.as_value(), self.latency, "marks")),
         ]
         is_new = Signal(init=1)
-        m.d.sync += [is_new.eq(0), self.recovered.eq(is_new | (self.enable & control.delay(ends, clocks, "ends")))]
+        m.d.sync += [
+            is_new.eq(0),
+            self.recovered.eq(is_new | (self.enable & control.delay(ends, clocks + totals.write_latency, "ends"))),
+        ]
         with m.If(self.enable):
             m.d.sync += [values.statements, control.statements]
         return m

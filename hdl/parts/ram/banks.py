@@ -7,7 +7,9 @@ from amaranth.hdl import Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ..stage import Stage
 from .generic import LONGEST_UNCHAINED, add_ram
+from .lines import LineRam
 
 _SMALLEST = 1024  # words. A shallower bank seldom saves a block
 
@@ -43,4 +45,45 @@ class BankedRam(wiring.Component):
             m.d.comb += write.data.eq(self.write_data)
             with m.If(was_read[low:] == start >> low):
                 m.d.comb += self.read_data.eq(read.data)
+        return m
+
+
+class FrameRam(wiring.Component):
+    """As a `LineRam`, of any depth. Where the family's blocks lie far away, it has a register on each way.
+
+    A word comes `latency` cycles after its address, and a write takes `write_latency` cycles more than a block's.
+    """
+
+    caption = "Block RAM for a frame"
+
+    def __init__(self, bits: int, words: int, ram: type[LineRam]) -> None:
+        self._banks = [
+            ram(bits, max(2, min(ram.MOST_WORDS, words - start))) for start in range(0, words, ram.MOST_WORDS)
+        ]
+        self._low_bits, self.write_latency = (ram.MOST_WORDS - 1).bit_length(), int(ram.IS_FAR)
+        self.latency = ram.READ_LATENCY + 2 * self.write_latency
+        address = range(max(2, words))
+        writing = {"writes": In(1), "write_address": In(address), "write_data": In(bits)}
+        super().__init__({"enable": In(1), **writing, "read_address": In(address), "read_data": Out(bits)})
+
+    def elaborate(self, platform: object) -> Module:
+        m, stage, control, low, way = Module(), Stage(), Stage(resets=True), self._low_bits, self.write_latency
+        read_address, write_address, write_data = stage.delay(
+            [self.read_address, self.write_address, self.write_data], way
+        )
+        was_read = stage.delay(self.read_address[low:], self.latency, "bank")
+        for index, bank in enumerate(self._banks):
+            m.submodules[f"bank{index}"] = bank
+            m.d.comb += [
+                bank.enable.eq(self.enable),
+                bank.read_address.eq(read_address),
+                bank.write_address.eq(write_address),
+                bank.write_data.eq(write_data),
+                bank.writes.eq(control.delay(self.writes & (self.write_address[low:] == index), way, f"writes{index}")),
+            ]
+            word = stage.delay(bank.read_data, way, f"word{index}")
+            with m.If(was_read == index):
+                m.d.comb += self.read_data.eq(word)
+        with m.If(self.enable):
+            m.d.sync += [stage.statements, control.statements]
         return m

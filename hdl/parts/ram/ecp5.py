@@ -11,6 +11,7 @@ from amaranth.hdl import Cat, ClockSignal, Const, Instance, Module, Signal, Valu
 
 from ninepix.golden.errors import UsageError
 
+from .generic import GenericRam, LogicRom
 from .lines import LineRam
 
 _ADDRESS_PINS, _DATA_PINS = 14, 18
@@ -134,6 +135,7 @@ class Ecp5Ram(LineRam):
 
     IS_FAR = True
     HAS_FAST_MULTIPLIERS = False  # Yosys leaves their own registers unused
+    MOST_WORDS = 1 << _ADDRESS_PINS
 
     def __init__(self, bits: int, words: int, contents: Sequence[int] = ()) -> None:
         widths = [width for width, unused in _UNUSED_ADDRESS_PINS.items() if words <= 1 << _ADDRESS_PINS - unused]
@@ -145,10 +147,13 @@ class Ecp5Ram(LineRam):
         self._width = widths[0]
         super().__init__(bits, words, contents)
 
-    @staticmethod
-    def rom_attributes(words: int) -> dict[str, str]:
-        """A small table is faster as logic than in a block whose output register Yosys leaves unused."""
-        return {"rom_style": "logic"} if words <= _LARGEST_LOGIC_ROM else {}
+    @classmethod
+    def rom(cls, bits: int, contents: Sequence[int]) -> LineRam:
+        """A small table is faster as logic than in a block far away."""
+        kind = (
+            LogicRom if len(contents) <= _LARGEST_LOGIC_ROM else cls if len(contents) <= cls.MOST_WORDS else GenericRam
+        )
+        return kind(bits, max(2, len(contents)), contents)
 
     def _block(self, written: Value, read: Signal, contents: Sequence[int]) -> Instance:
         width, unused = self._width, _UNUSED_ADDRESS_PINS[self._width]

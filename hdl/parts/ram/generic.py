@@ -1,6 +1,6 @@
 """Memory that every synthesis tool infers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
 from amaranth.hdl import Module, Signal
@@ -41,11 +41,15 @@ def whole_rom(words: Sequence[Word]) -> list[Word]:
 class GenericRam(LineRam):
     """Block RAM, as any synthesis tool infers it."""
 
+    _ROM_ATTRIBUTES: Mapping[str, str] = {}
+
     def elaborate(self, platform: object) -> Module:
         m = Module()
         if self._contents:
             words = whole_rom(self._contents)
-            m.submodules.rom = rom = memory.Memory(shape=self._bits, depth=len(words), init=words)
+            m.submodules.rom = rom = memory.Memory(
+                shape=self._bits, depth=len(words), init=words, attrs=self._ROM_ATTRIBUTES
+            )
             read = rom.read_port()
         else:
             read, write = add_ram(m, "ram", self._bits, self._words)
@@ -56,3 +60,10 @@ class GenericRam(LineRam):
         with m.If(self.enable):
             m.d.sync += word.eq(read.data)
         return m
+
+
+class LogicRom(GenericRam):
+    """A constant table that takes no block RAM."""
+
+    caption = "A constant table, with an output register"
+    _ROM_ATTRIBUTES: Mapping[str, str] = {"rom_style": "logic"}

@@ -27,6 +27,7 @@ class LineRam(wiring.Component):
     """Whether this family's blocks lie so far from the logic that a row needs a further register on its way."""
     HAS_FAST_MULTIPLIERS = True
     """Whether an inferred product keeps up with the rest."""
+    MOST_WORDS = 1 << 32
 
     def __init__(self, bits: int, words: int, contents: Sequence[int] = ()) -> None:
         self._bits, self._words, self._contents = bits, words, contents
@@ -41,7 +42,7 @@ class LineRam(wiring.Component):
             }
         )
 
-    @staticmethod
-    def rom_attributes(words: int) -> dict[str, str]:
-        """For a constant table of this family."""
-        return {}
+    @classmethod
+    def rom(cls, bits: int, contents: Sequence[int]) -> "LineRam":
+        """A constant table, in whatever suits this family."""
+        return cls(bits, max(2, len(contents)), contents)

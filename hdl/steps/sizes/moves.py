@@ -5,12 +5,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from amaranth.hdl import Module, Mux, Signal
-from amaranth.lib import data, memory, wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ninepix.golden.steps.sizes import WEIGHT_BITS
 
-from ...parts.ram.generic import whole_rom
+from ...parts.ram.lines import LineRam
 
 _ONE = 1 << WEIGHT_BITS
 
@@ -51,7 +51,7 @@ class Schedule(wiring.Component):
 
     caption = "A table of which inputs each output takes, along one side"
 
-    def __init__(self, table: Sequence[Move]) -> None:
+    def __init__(self, table: Sequence[Move], ram: type[LineRam]) -> None:
         self._count = count = len(table)
         period = next(each for each in range(1, count + 1) if not count % each and table[each:] == table[:-each])
         weights = [move.weight for move in table]
@@ -60,28 +60,29 @@ class Schedule(wiring.Component):
         )
         """The low bits that are 0 in every weight, and are left out."""
         self._layout = data.StructLayout({"takes": 1, "gives": 1, "weight": WEIGHT_BITS - self.spare_bits})
-        self._table = [move._asdict() | {"weight": move.weight >> self.spare_bits} for move in table[:period]]
+        stored = (move._replace(weight=move.weight >> self.spare_bits) for move in table[:period])
+        self._period, self._rom = (
+            period,
+            ram.rom(self._layout.size, [self._layout.const(each._asdict()).as_bits() for each in stored]),
+        )
         super().__init__(
             {"enable": In(1), "advance": In(1), "ready": Out(1), "move": Out(self._layout), "last": Out(1)}
         )
 
     def elaborate(self, platform: object) -> Module:
-        m, period = Module(), len(self._table)
-        words = whole_rom(self._table)
-        m.submodules.table = table = memory.Memory(shape=self._layout, depth=len(words), init=words)
-        read = table.read_port()
+        m, period = Module(), self._period
+        m.submodules.table = table = self._rom
         address = Signal(range(period))
         left = Signal(range(-1, max(2, self._count)), init=-1)  # counts the moves down to -1, a move ahead
         has_read = Signal()
         moves_on = self.enable & (self.advance | ~self.ready)
-        m.d.comb += [read.addr.eq(address), read.en.eq(moves_on)]
+        m.d.comb += [table.read_address.eq(address), table.enable.eq(moves_on), self.move.eq(table.read_data)]
         with m.If(moves_on):
             m.d.sync += [
                 address.eq(Mux(address == period - 1, 0, address + 1)),
                 left.eq(Mux(left[-1], self._count - 2, left - 1)),
                 has_read.eq(1),
                 self.ready.eq(has_read),
-                self.move.eq(read.data),
                 self.last.eq(left[-1]),
             ]
         return m

@@ -42,9 +42,9 @@ class Resample(Resizer):
         self._result, self._width, self._channels, self._depth = result, size.width, channels, takes.bits // channels
         columns, rows = (moves(inputs, outputs, method) for inputs, outputs in zip(size, result, strict=True))
         self.blanking = _SHORTEST_LINE if all(move.takes for move in columns + rows) else None
-        self._columns = Schedule(columns + [Move(False, False)] * (_SHORTEST_LINE - len(columns)))
+        self._columns = Schedule(columns + [Move(False, False)] * (_SHORTEST_LINE - len(columns)), ram)
         self.row_pitch = -(-size.height // result.height)
-        self._rows = Schedule(rows)
+        self._rows = Schedule(rows, ram)
         self._stored_rows = any(move.weight for move in rows) + any(not move.takes for move in rows)
         self._ram = ram(self._stored_rows * takes.bits, max(2, size.width)) if self._stored_rows else None
         blends = Stage()
