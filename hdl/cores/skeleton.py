@@ -145,7 +145,7 @@ class Reconstruction(Core):
         # A value is 1 + the radius of a disc that could start on the pixel. Above 1 at a side, the disc sticks out.
         stage = Stage("marks", resets=True)
         marks = sweep.i.payload.marks
-        real, last, done = stage.delay([sweep.real, marks.last, sweep.ended], Sweep.LATENCY)
+        real, last, done = stage.delay([sweep.real, marks.last, sweep.ended], sweep.latency)
         value = sweep.column[2]
         first = Signal(init=1)
         goes_on = real & value[1:].any()

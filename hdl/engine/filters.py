@@ -14,6 +14,8 @@ from .block import Block
 from .raster import Marks, Raster
 from .window.kernel import PointKernel
 
+LARGE = 2000  # flip-flops, of a filter that spreads far over a chip
+
 
 class Filter(Block):
     """A block in a segment's datapath: one beat in and one beat out in each cycle, with no handshake.
@@ -103,6 +105,7 @@ class PointFilter(Filter):
         self._kernel, self._channels, self._parameters = kernel, channels, parameters
         self.result = result = kernel.dry_run(takes.bits // channels, parameters)
         self.latency, self.registered = result.latency, result.registered
+        self.is_large = result.flip_flops * channels * takes.lanes > LARGE
         self.caption = kernel.caption or "Pixel by pixel"
         super().__init__(takes, takes.with_bits(result.bits * channels))
 
@@ -162,19 +165,20 @@ class LineDelay(Filter):
 
 
 class ClearUnusedLanes(Filter):
-    """Makes the unused lanes of a line's last beat 0. A wide beat takes a clock, to spread the news across the chip."""
+    """Makes the unused lanes of a line's last beat 0. A wide beat takes two clocks, to tell the whole chip."""
 
     caption = "Sets the unused lanes of a line's last beat to 0"
 
     def __init__(self, takes: Raster) -> None:
-        self.latency = int(takes.lanes >= WIDE)
+        self.latency = 2 if takes.lanes >= WIDE else 0
         super().__init__(takes, takes)
 
     def elaborate(self, platform: object) -> Module:
         m, stage, control = Module(), Stage(), Stage(resets=True)
-        lanes = [[self.i.marks.is_unused(lane), pixel] for lane, pixel in enumerate(self.i.pixels)]
+        unused = stage.delay([self.i.marks.is_unused(lane) for lane in range(self.takes.lanes)], self.latency, "unused")
+        pixels = stage.delay(list(self.i.pixels), self.latency, "pixel")
         m.d.comb += [
-            self.o.pixels.eq(Cat(Mux(unused, 0, pixel) for unused, pixel in stage.delay(lanes, self.latency, "lanes"))),
+            self.o.pixels.eq(Cat(Mux(is_unused, 0, pixel) for is_unused, pixel in zip(unused, pixels, strict=True))),
             self.o.marks.eq(control.delay(self.i.marks.as_value(), self.latency, "marks")),
         ]
         with m.If(self.enable):

@@ -51,6 +51,7 @@ class Intake(Core):
         self._sizes, self._framing, self._settings = sizes, framing, settings
         self._framer = Framer(bits, sizes, framing, shortest_line)
         self.opens = self._framer.opens
+        self._applies_settings = self.opens  # a subclass may take a clock longer
         self.hold = Signal()
         takes = (packet_beat if framing == "packets" else video_beat)(bits, sizes.lanes)
         ports: Ports = stream_ports(takes, gives or framed_beat(bits, sizes.lanes, sizes.partial))
@@ -80,8 +81,8 @@ class Intake(Core):
 
         if self._settings:  # they wait with the frame's first beat until the frame opens
             settings_read = Signal(self.settings.shape(), reset_less=True)
-            with m.If(self.i.ready):
+            with m.If(~framer.holds_first):
                 m.d.sync += settings_read.eq(self.settings)
-            with m.If(framer.opens):
+            with m.If(self._applies_settings):
                 m.d.sync += [each.eq(settings_read[name]) for name, each in self._settings.items()]
         return m

@@ -79,6 +79,7 @@ class Result(NamedTuple):
     signed: bool
     logic: Sequence[object]
     """Its inputs, its registers' statements, and then its result."""
+    flip_flops: int
 
     @classmethod
     def of(cls, value: object, stage: CheckedStage, function: object, name: str) -> "Result":
@@ -86,4 +87,5 @@ class Result(NamedTuple):
             raise UsageError(f"the kernel {name} must return one Amaranth value, not {type(value).__name__}")
         stage.require_current(value, function)
         shape, is_registered = Value.cast(value).shape(), isinstance(value, Signal) and stage.latency > 0
-        return cls(shape.width, stage.latency, is_registered, shape.signed, [*stage.inputs, *stage.statements, value])
+        logic, flip_flops = [*stage.inputs, *stage.statements, value], sum(len(each.lhs) for each in stage.statements)
+        return cls(shape.width, stage.latency, is_registered, shape.signed, logic, flip_flops)

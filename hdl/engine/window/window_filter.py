@@ -20,6 +20,8 @@ from .borders import BorderControl, choose
 from .kernel import Kernel
 from .window import Window
 
+_FEW_BITS = 2  # of a pixel, whose window is a look-up and has no carry chains
+
 
 @dataclass(frozen=True)
 class _LineEnds:
@@ -85,10 +87,10 @@ class WindowFilter(Filter):
         """Whether putting the border in its place gets a clock to itself."""
         if lanes >= WIDE or isinstance(self._border.mirror, Value):  # its flags have far to go, or come at run time
             return int(reach > 0)
+        if comes_late and (self._bits > _FEW_BITS or not self._border.constant):
+            return int(reach > 0)
         if self._border.constant:
             return 0
-        if comes_late:
-            return int(reach > 0)
         return int(reach > 1)  # beyond the nearest neighbour, it is several multiplexers deep
 
     def elaborate(self, platform: object) -> Module:

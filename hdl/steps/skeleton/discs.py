@@ -26,9 +26,7 @@ class DiscFinder(Sink):
     """
 
     caption = "Finds the centre and the radius of each maximal disc"
-    blanking = Sweep.LATENCY
     recovery_lines = 2
-    recovery = 5 * Sweep.LATENCY
 
     def __init__(
         self, takes: Raster, element: str | Value, max_width: int, max_radius: int, ram: type[LineRam]
@@ -36,6 +34,7 @@ class DiscFinder(Sink):
         require_one_lane(takes.lanes)
         self._disc, self._bits, self._max_radius = DiscControl.of(element), value_bits(max_radius), int(max_radius)
         self._sweep = Sweep(self._disc, self._bits, max_width, True, ram)
+        self.blanking, self.recovery = self._sweep.latency, 5 * self._sweep.latency
         super().__init__(takes, DISCS, data.StructLayout({"too_large": 1}))
         self.notes["Radius"] = f"up to {max_radius}. A larger disc is a fault, and sets the closing beat's radius to 1."
 
@@ -68,7 +67,7 @@ class DiscFinder(Sink):
         kept, n = stage(own.any() & ~exceeds(rival, own), (own - 1)[:bits])
 
         # Where that last pixel is. Its column trails the window's centre by one if the disc runs.
-        delay = Sweep.LATENCY + stage.latency + 1
+        delay = sweep.latency + stage.latency + 1
         marks = stage.delay([1, sweep.line_ends, sweep.flushing], delay)
         begun, line_ended, below_frame = choose(disc.runs, stage.delay(marks, 1), marks)
         x = Signal.like(sweep.x)

@@ -59,7 +59,7 @@ class Sweep(wiring.Component):
     value = min(seed, smallest earlier neighbour + 1) if it `grows`, else max(seed, largest earlier neighbour − 1).
 
     Everything moves on `enable`, which follows `advance` when a beat is there. `x`, `y`, `real` and `line_ends`
-    describe the position whose `seed` is due. LATENCY cycles later `column` holds its value and the two above,
+    describe the position whose `seed` is due. `latency` cycles later `column` holds its value and the two above,
     top first.
 
     Positions that are not `real` pad a line too short for a word to come round through the RAM, and follow the frame
@@ -68,11 +68,12 @@ class Sweep(wiring.Component):
     """
 
     caption = "A distance transform, in one raster scan"
-    LATENCY = 8
 
     def __init__(self, disc: DiscControl, bits: int, max_width: int, grows: bool, ram: type[LineRam]) -> None:
         self._disc, self._bits, self._grows = disc, bits, grows
-        self._words = max(max_width, self.LATENCY + 1)
+        self._way_from_the_ram = int(ram.IS_FAR)
+        self.latency = 8 + self._way_from_the_ram
+        self._words = max(max_width, self.latency + 1)
         self._ram = ram(2 * bits, self._words)
         inputs = {"i": In(stream.Signature(framed_beat(1))), "advance": In(1), "seed": In(bits), "finish": In(1)}
         flags = dict.fromkeys(("enable", "real", "line_ends", "ended", "flushing"), Out(1))
@@ -101,7 +102,7 @@ class Sweep(wiring.Component):
                 m.d.sync += [phantom.eq(ends), self.flushing.eq(ends)]
             with m.Elif(~self.flushing):
                 m.d.sync += [before_end.eq(self.x), phantom.eq(phantom | marks.last)]
-                m.d.sync += long_enough.eq(long_enough | (self.x == self.LATENCY - 1))
+                m.d.sync += long_enough.eq(long_enough | (self.x == self.latency - 1))
         return first_line
 
     def elaborate(self, platform: object) -> Module:
@@ -118,9 +119,11 @@ class Sweep(wiring.Component):
 
         stage = Stage("sweep", resets=True)
         value = Signal(bits)
-        seed = stage.delay(self.seed, 5)
+        seed = stage.delay(self.seed, self.latency - 3)
         is_stored = stage(stage(~first_line))
         two_up, one_up = (ram.read_data.word_select(half, bits) for half in range(2))
+        if self._way_from_the_ram:
+            is_stored, two_up, one_up = stage(is_stored, two_up, one_up)
 
         def stored(value: Value) -> Value:
             """0 above the frame. This comes after a comparison, not before it, where it would cost time."""
@@ -135,11 +138,13 @@ class Sweep(wiring.Component):
         rival = stage(choose(disc.tall, beside(above, seed), seed))
         rival = stage(choose(disc.runs, beside(value, rival), rival))
         stage.statements.append(value.eq(choose(disc.runs, beside(value, rival), rival)))
-        assert stage.latency + 1 == self.LATENCY
+        assert stage.latency + 1 == self.latency
 
-        earlier = stage.delay([stored(two_up), stored(one_up)], self.LATENCY - 2)
+        earlier = stage.delay(
+            [stored(two_up), stored(one_up)], self.latency - ram.READ_LATENCY - self._way_from_the_ram
+        )
         write_column = Signal.like(self.x)
-        begun, line_ended = stage.delay([1, self.line_ends], self.LATENCY)
+        begun, line_ended = stage.delay([1, self.line_ends], self.latency)
         m.d.comb += [self.column.eq(Cat(earlier, value)), ram.enable.eq(self.enable), ram.read_address.eq(self.x)]
         m.d.comb += [
             ram.write_address.eq(write_column),

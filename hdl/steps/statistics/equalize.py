@@ -1,6 +1,6 @@
 """Histogram equalisation, with no divider."""
 
-from amaranth.hdl import Module, Mux, Signal, signed
+from amaranth.hdl import Cat, Module, Mux, Signal, signed
 
 from ...engine.raster import Raster
 from ...engine.sizes import Sizes
@@ -58,15 +58,15 @@ class Equalizer(Counting):
                     m.d.sync += [count.eq(counts.count), has_any.eq(counts.count.any()), old.eq(counts.level)]
                     with m.If(counts.comes):
                         m.next = "adding"
-                with m.State("adding"):  # top · count is the count shifted, less the count
+                with m.State("adding"):  # top · count is the count shifted, less the count, which is ~count + 1
                     with m.If(has_begun):
-                        m.d.sync += addend.eq(count << depth)
+                        m.d.sync += addend.eq(count << depth | 1)
                     with m.Else():
                         m.d.sync += change.eq(count)
                     m.next = "subtracting"
                 with m.State("subtracting"):
                     with m.If(has_begun):
-                        m.d.sync += addend.eq(-count)
+                        m.d.sync += addend.eq(~Cat(count, 0).as_signed())
                     m.next = "starting"
                 with m.State("starting"):
                     with m.If(has_any & ~has_begun):

@@ -7,6 +7,7 @@ from amaranth.lib import data
 
 from ...engine.raster import Raster
 from ...engine.sizes import Sizes, require_one_lane
+from ...parts.arithmetic.bits import fields
 from ...parts.arithmetic.comparators import exceeds
 from ...parts.ram.lines import LineRam
 from ...parts.stage import Stage
@@ -18,7 +19,7 @@ class Tracker(Remembering):
     """A pixel's lowest `depth` bits are the picture to search. `paint(on_the_box, its other bits)` gives the result."""
 
     caption = "Draws the box of the largest blob of the frame before"
-    latency = 2
+    latency = 3
 
     def __init__(
         self, takes: Raster, depth: int, paint: Callable[[Value, Value], Value], sizes: Sizes, ram: type[LineRam]
@@ -42,11 +43,12 @@ class Tracker(Remembering):
 
         def beats(other: data.View) -> Value:
             """A clock later. Two blobs cannot share all three of these sides, so they settle every tie."""
-            parts = [exceeds(blob.area, other.area), blob.area == other.area]
+            same_bytes = [piece == 0 for piece in fields(blob.area ^ other.area, 8)]
+            parts = [exceeds(blob.area, other.area), same_bytes]
             parts += [exceeds(other.top, blob.top), blob.top == other.top]
             parts += [exceeds(Cat(other.right, other.left), Cat(blob.right, blob.left))]
-            is_larger, is_as_large, is_higher, is_as_high, is_further_left = control.delay(parts, 1, "verdict")
-            return is_larger | (is_as_large & (is_higher | (is_as_high & is_further_left)))
+            is_larger, same_bytes, is_higher, is_as_high, is_further_left = control.delay(parts, 1, "verdict")
+            return is_larger | (Cat(same_bytes).all() & (is_higher | (is_as_high & is_further_left)))
 
         # So a blob is also compared with the one before it, which may be the best by then.
         has_won = Signal()
@@ -77,9 +79,10 @@ class Tracker(Remembering):
         x = Signal.like(box.left, name="x")
         y = Signal.like(box.top, name="y")
         within = [has_box, x >= box.left, x <= box.right, y >= box.top, y <= box.bottom]
-        on_a_side = (x == box.left) | (x == box.right) | (y == box.top) | (y == box.bottom)
+        on_a_side = [x == box.left, x == box.right, y == box.top, y == box.bottom]
         within, on_a_side, picture = stage(within, on_a_side, self.i.pixels[0][self._depth :], name="place")
-        m.d.comb += self.o.pixels.eq(stage(self._paint(Cat(within).all() & on_a_side, picture), name="result"))
+        on_the_box, picture = stage(Cat(within).all() & Cat(on_a_side).any(), picture)
+        m.d.comb += self.o.pixels.eq(stage(self._paint(on_the_box, picture), name="result"))
         m.d.comb += self.o.marks.eq(control.delay(marks.as_value(), self.latency, "marks"))
         with m.If(self.enable):
             m.d.sync += [stage.statements, control.statements, x.eq(Mux(marks.closes, 0, x + 1))]
