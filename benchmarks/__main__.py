@@ -1,17 +1,18 @@
 import argparse
 from pathlib import Path
 
-from . import codec, depth, gallery, hardware, jobs, limits, peers, pruning, rays, simulation, speed
+from . import camera_cores, codec, gallery, hardware, jobs, limits, peers, pruning, rays, simulation, speed
 from .pages import publish
 
 # Those that take a folder of images are skipped without one.
 PLAIN = {
+    "headline": peers.headline,
     "peers": peers.open_cores,
     "other-peers": peers.other_cores,
     "vitis": peers.vitis,
     "gallery": gallery.gallery,
     "jobs": jobs.jobs,
-    "depth": depth.depth,
+    "camera-cores": camera_cores.camera_cores,
     "ports": hardware.ports,
     "chains": hardware.chains,
     "largest": hardware.largest,

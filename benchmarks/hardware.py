@@ -31,6 +31,8 @@ ECP5 = {"family": "ecp5", "max_width": 1920}
 _RAYS = {"family": "ecp5"}  # it holds a tile, not lines
 FILTER_3X3 = "filter:1,2,1/2,4,2/1,2,1:4"
 FILTER_5X5 = "filter:" + "/".join(["1,1,1,1,1"] * 5) + ":4"
+_MATRIX = "matrix:460,-150,-54/-60,400,-84/0,-120,376:8"
+_CAMERA = f"defects levels:64:1023 demosaic:rggb:malvar balance {_MATRIX} gamma:2.2 depth:8"
 Cores = dict[str, tuple[str, dict[str, Any]]]
 """By the name of its row, the steps and the options of each."""
 Kept = TypeVar("Kept", Cost, XilinxCost)
@@ -61,6 +63,17 @@ def costs(jobs: Sequence[tuple[str, str, dict[str, Any]]]) -> list[Cost]:
     ]
     with ThreadPoolExecutor(cpu_count()) as pool:
         return list(pool.map(lambda each: cost(*each), designs))
+
+
+def xilinx_costs(jobs: Sequence[tuple[str, dict[str, Any]]]) -> list[XilinxCost]:
+    """For each (steps, options), what `ninepix report --part xc7` gives."""
+
+    def cost(verilog: str) -> XilinxCost:
+        return remembered(XilinxCost, [verilog], lambda: count_cells(verilog, "core"))
+
+    designs = [export(steps, name="core", **options) for steps, options in jobs]
+    with ThreadPoolExecutor(cpu_count()) as pool:
+        return list(pool.map(cost, designs))
 
 
 def _cells(cost: Cost) -> list[object]:
@@ -103,7 +116,9 @@ def chains() -> Table:
         "grey blur:5 canny:50:150:8 paint:input:255,0,0": {"channels": 3},
         "yuyv hsv inrange:35,80,50:85,255,255 open": {"depth": 16},
     }
-    return _on_the_ecp5("Pipeline", {f"`{steps}`": (steps, options) for steps, options in pipelines.items()})
+    cores: Cores = {f"`{steps}`": (steps, options) for steps, options in pipelines.items()}
+    cores[f"`{_CAMERA.replace(_MATRIX, 'matrix:…')}`, at 10 bits"] = _CAMERA, {"depth": 10}
+    return _on_the_ecp5("Pipeline", cores)
 
 
 def largest() -> Table:
@@ -142,13 +157,15 @@ def other_steps() -> Table:
         "`uyvy:luma rgb`": ("uyvy:luma rgb", {"depth": 16}),
         **{f"`{steps}`": (steps, {}) for steps in plain},
         "`resize:1920x1080`, from 720p": ("resize:1920x1080", {"size": (1280, 720)}),
+        "`clahe`, at 1080p": ("clahe", {"size": (1920, 1080)}),
         "`rays`, tile of 128": ("rays", {}),
     }
     return _on_the_ecp5("Steps", cores)
 
 
 def forms() -> Table:
-    choices = [("sobel", form) for form in ("direct", "factored", "columns", "both", "reuse")]
+    choices = [("sobel:l1", form) for form in ("auto", "columns")]
+    choices += [("sobel", form) for form in ("direct", "factored", "columns", "both", "reuse")]
     choices += [(name, form) for name in ("prewitt", "scharr", "kirsch") for form in ("direct", "factored")]
     results = costs([(steps, "hx8k", {"max_width": 640, "form": form}) for steps, form in choices])
     table: Table = [["Step", "Form", "HX8K cells", "RAMs", "MHz", "Mpixel/s a cell"]]

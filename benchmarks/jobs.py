@@ -16,12 +16,12 @@ from ninepix.host.developing import Development
 from ninepix.host.files.options import Reading
 from ninepix.host.files.reading import decode_one
 
-from .hardware import ECP5, costs
+from .hardware import costs, xilinx_costs
 from .pages import DOCS, Table
 
 _HEIGHT = 240
 _TRACK, _EDGES = f"{SUIT} track:input:0,255,0", "blur:5 canny:50:150:8"
-_MOTION = "background:4 absdiff:input threshold:40 close:disk7 blobs:50"
+_MOTION = "as:now background:4 absdiff:now threshold:25 close:disk5 blobs:20"
 _COMMANDS = {
     "parts": ("coins.png", f"run coins.png out.csv {COINS} --overlay out.tif"),
     "track": ("photo.png", f"run photo.png out.tif {_TRACK} --colour"),
@@ -31,7 +31,7 @@ _COMMANDS = {
     "dim": ("moon.png", "run moon.png out.tif clahe:4"),
     "depth": ("left.png", "run left.png out.tif stereo:right:32 depth:8 --with right=right.png"),
     "lens": ("bent.png", "run bent.png out.tif undistort:lens.yml"),
-    "motion": ("passing.tif", f"run passing.tif out.csv {_MOTION} --overlay out.tif"),
+    "motion": ("passing.tif", f"run passing.tif out.csv shrink:2 {_MOTION} --overlay out.tif"),
     "monitor": ("photo.png", f"live --board basys3 {_EDGES} --simulate photo.png out.tif"),
 }
 """By the name of its picture: each job's input, and the command that writes out.tif."""
@@ -47,6 +47,7 @@ _COSTED: dict[str, dict[str, Any]] = {
     "adaptive:51:12": {},
     "fast:50 points": {},
     "clahe:4": {},
+    f"shrink:4 {_MOTION}": {},
     _EDGES: {},
 }
 
@@ -82,8 +83,10 @@ def jobs() -> Table:
         raw = Development.of(path := Path("shot.dng"), decode_one(path, Reading()))
     cores = {f"`{steps}`": (steps, options) for steps, options in _COSTED.items()}
     cores["the steps of `develop` for `shot.dng`"] = " ".join(map(str, raw.steps())), {"depth": raw.bits}
-    results = costs([(steps, "ecp5-25f", ECP5 | {"size": (640, 480), **options}) for steps, options in cores.values()])
+    designs = [(steps, {"size": (640, 480), **options}) for steps, options in cores.values()]
+    results = costs([(steps, "ecp5-25f", {"family": "ecp5", **options}) for steps, options in designs])
+    rows = zip(cores, xilinx_costs(designs), results, strict=True)
     return [
-        ["Steps", "ECP5 cells", "RAMs", "MHz"],
-        *([name, each.cells, each.rams, round(each.mhz)] for name, each in zip(cores, results, strict=True)),
+        ["Steps", "7-series LUTs", "ECP5 cells", "RAMs", "MHz"],
+        *([name, counts.luts, each.cells, each.rams, round(each.mhz)] for name, counts, each in rows),
     ]

@@ -22,5 +22,9 @@ def publish(name: str, table: Table) -> None:
     )
     print(f"{name}\n{text}", flush=True)
     place = re.compile(rf"(?<=<!-- bench:{name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-    (page,) = [page for page in DOCS.glob("*.md") if place.search(page.read_text(encoding="utf-8"))]
+    (page,) = [
+        page
+        for page in [DOCS.parent / "README.md", *DOCS.glob("*.md")]
+        if place.search(page.read_text(encoding="utf-8"))
+    ]
     page.write_text(place.sub(lambda _: text, page.read_text(encoding="utf-8"), 1), encoding="utf-8")

@@ -1,13 +1,8 @@
 """Our cores beside other people's. Their figures are quoted, as their sources are not part of this project."""
 
-from concurrent.futures import ThreadPoolExecutor
-from os import cpu_count
 from typing import Any
 
-from ninepix.boards.xilinx import XilinxCost, count_cells
-from ninepix.host import export
-
-from .hardware import FILTER_3X3, FILTER_5X5, costs, remembered
+from .hardware import FILTER_3X3, FILTER_5X5, costs, xilinx_costs
 from .pages import Table
 
 # The name, whether it handles borders and stalls; cells, RAMs and MHz on the HX8K; and Mpixel/s a cell.
@@ -105,7 +100,13 @@ def open_cores() -> Table:
         for name, cost in zip(ours, costs([(steps, "hx8k", options) for steps, options in ours.values()]), strict=True)
     )
     ranked = sorted([*sobels, *_SOBELS], key=lambda row: str(row[-1]), reverse=True)
-    return [["Core", "Borders", "Stalls", "HX8K cells", "RAMs", "MHz", "Mpixel/s a cell"], *ranked, canny, _CANNY]
+    return [["Core", "Borders", "Backpressure", "HX8K cells", "RAMs", "MHz", "Mpixel/s a cell"], *ranked, canny, _CANNY]
+
+
+def headline() -> Table:
+    """For the README: our Sobel cores and their nearest peers."""
+    heading, *rows = open_cores()
+    return [heading, *rows[:4]]
 
 
 def other_cores() -> Table:
@@ -115,6 +116,7 @@ def other_cores() -> Table:
     alone: list[tuple[Any, ...]] = [
         ("`filter`, 3×3, `--live --form factored`", FILTER_3X3, {"live": True, "form": "factored"}),
         ("`box:15`, of any size", "box:15", {"size": None, "max_width": 640}),
+        ("`dilate:square:3`, of any size", "dilate:square:3", {"size": None, "max_width": 640}),
     ]
     ours = costs([(steps, "hx8k", {"size": (640, 480), **options}) for _, steps, options, *_ in _OTHERS + alone])
     table: Table = [["Core", "Unlike ours", "HX8K cells", "RAMs", "MHz", "Mpixel/s a cell"]]
@@ -124,22 +126,17 @@ def other_cores() -> Table:
 
 
 def vitis() -> Table:
-    def luts(verilog: str) -> str:
-        cost = remembered(XilinxCost, [verilog], lambda: count_cells(verilog, "core"))
-        return f"{cost.luts:,}, {cost.dsps} DSPs" if cost.dsps else f"{cost.luts:,}"
-
-    def verilog(name: str, lanes: int) -> str:
+    def design(name: str, lanes: int) -> tuple[str, dict[str, Any]]:
         steps, options = _VITIS_CORES.get(name, (name.strip("`"), {}))
-        return export(steps, name="core", lanes=lanes, **options)
+        return steps, {"lanes": lanes, **options}
 
-    designs = {
-        (name, lanes): verilog(name, lanes)
-        for name, _, *theirs in _VITIS
-        for lanes, figure in zip((1, 8), theirs, strict=True)
-        if figure
+    rows = [
+        (name, lanes) for name, _, *theirs in _VITIS for lanes, figure in zip((1, 8), theirs, strict=True) if figure
+    ]
+    ours = {
+        row: f"{cost.luts:,}, {cost.dsps} DSPs" if cost.dsps else f"{cost.luts:,}"
+        for row, cost in zip(rows, xilinx_costs([design(*row) for row in rows]), strict=True)
     }
-    with ThreadPoolExecutor(cpu_count()) as pool:
-        ours = dict(zip(designs, pool.map(luts, designs.values()), strict=True))
     table: Table = [["Vitis Vision's", "Ours", "Vitis, 1 lane", "ninepix", "Vitis, 8 lanes", "ninepix"]]
     for name, theirs, one, eight in _VITIS:
         table.append([theirs, name, one, ours[name, 1], eight or "", ours.get((name, 8), "")])

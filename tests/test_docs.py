@@ -23,7 +23,7 @@ from tools.__main__ import generated
 
 from ninepix.golden import model
 from ninepix.golden.steps.text import SYNTAXES
-from ninepix.host import export, write_image
+from ninepix.host import write_image
 from ninepix.host.cli import main
 from ninepix.host.demo.samples import sample_files
 from ninepix.sim.jobs import FrameJob
@@ -84,10 +84,9 @@ def test_links_and_named_files_exist(page):
     assert "-->\n<!-- end -->" not in text, "a table is empty; run make bench"
 
 
-def test_the_readmes_instantiation_fits_its_export():
-    (instance,) = re.findall(r"```text\n(edges edges_0.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
-    template = export("blur:5 canny:50:150:8", name="edges").partition("*/")[0]
-    assert sorted(re.findall(r"\.(\w+) *\(", instance)) == sorted(re.findall(r"(?m)^  \.(\w+) *\(", template))
+def test_the_readmes_table_is_the_measured_one():
+    rows = re.search(r"bench:headline -->\n(.*?)<!--", (ROOT / "README.md").read_text(), re.DOTALL)[1]
+    assert rows.count("**ninepix**") == 2 and rows in (ROOT / "docs/performance.md").read_text()
 
 
 def test_what_is_made_from_the_code_is_current():
@@ -130,8 +129,7 @@ def test_the_public_names_are_listed(package):
 
 @pytest.mark.parametrize("syntax", SYNTAXES.values(), ids=SYNTAXES)
 def test_a_step_has_help_a_line_in_the_manual_and_a_cocotb_case(syntax, capsys):
-    with pytest.raises(SystemExit):
-        main(["run", "--help"])
+    assert main(["steps"]) == 0
     assert syntax.help and re.search(f"{re.escape(syntax.usage)} +{re.escape(syntax.help)}", capsys.readouterr().out)
     assert re.search(rf"(?m)^\| [^|]*`{syntax.name}[`:\[]", (ROOT / "docs/steps.md").read_text()), (
         f"give `{syntax.usage}` a row in the first table of docs/steps.md"
@@ -139,6 +137,11 @@ def test_a_step_has_help_a_line_in_the_manual_and_a_cocotb_case(syntax, capsys):
     # test_examples.py runs the examples. A step from a file has none, and its own tests run random ones.
     names = {word.partition(":")[0] for example in syntax.examples for word in example.split()}
     assert syntax.name in names or syntax.name in ("lut", "table", "undistort", "remap", "develop")
+
+
+def test_one_steps_usage(cli, refused):
+    assert cli("steps clahe:3").startswith("clahe[:LIMIT[:XxY]]\n") and "ELEMENT is" in cli("steps blur open")
+    refused("steps canyn", 2, "did you mean canny?")
 
 
 def test_the_example_of_a_design_counts_what_the_model_does():

@@ -41,12 +41,16 @@ def _example_of(name: str) -> list[str]:
     return [word for word in words if word.startswith(f"{name}:")][:1]
 
 
-def _parse_step(word: str) -> Step:
-    name, *parts = word.split(":")
+def syntax_of(name: str) -> Syntax:
     if name not in SYNTAXES:
         guess = "".join(f"did you mean {near}? " for near in difflib.get_close_matches(name.lower(), SYNTAXES, 1))
         raise UsageError(f"unknown step {name!r}; {guess}the steps are {', '.join(sorted(SYNTAXES))}")
-    usage = SYNTAXES[name].usage
+    return SYNTAXES[name]
+
+
+def _parse_step(word: str) -> Step:
+    name, *parts = word.split(":")
+    usage = syntax_of(name).usage
     if not usage.count(":") - usage.count("[") <= len(parts) <= usage.count(":"):
         raise UsageError(
             f"step {word!r}: write it as {usage}" + "".join(f", as in {each}" for each in _example_of(name))

@@ -25,9 +25,9 @@ class Block(wiring.Component):
     takes, gives, records
         The layouts of its beats; or if it gives records in place of a picture, the layout of those.
     lines, latency
-        A result follows its pixel by so many lines and so many cycles.
+        The delay from a pixel to its result: a number of lines, and then a number of cycles.
     reach
-        A result depends on so many columns to each side.
+        The columns to each side of a pixel on which its result depends.
     blanking
         The cycles that it needs between two lines, if its source cannot wait. None if no number is enough.
     row_pitch
@@ -39,7 +39,7 @@ class Block(wiring.Component):
     frame_breaks
         A signal, if it must know: high for a clock when a frame on its way to it turns out to have lost pixels.
     ram_bits
-        Of RAM, if it stores much more than a few lines.
+        The bits of RAM that it takes, if it stores much more than a few lines.
     ends_segment
         Whether it has a handshake, and so cannot run under the clock enable of the filters before it.
     caption, notes

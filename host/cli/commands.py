@@ -14,7 +14,6 @@ class Command:
     action: Action
     example: str
     arguments: Sequence[Argument]
-    appendix: str
 
     @property
     def name(self) -> str:
@@ -25,6 +24,17 @@ def argument(*names: str, **details: Any) -> Argument:
     return lambda parser: parser.add_argument(*names, **details)
 
 
-def command(example: str, *arguments: Argument, appendix: str = "") -> Callable[[Action], Command]:
-    """Make a function the command that its example starts with. Its docstring and `appendix` are the help."""
-    return lambda action: Command(action, example, arguments, appendix)
+def section(title: str, *arguments: Argument) -> Argument:
+    """Arguments that stand under a title of their own in the help."""
+
+    def add(parser: Any) -> None:
+        group = parser.add_argument_group(title)
+        for each in arguments:
+            each(group)
+
+    return add
+
+
+def command(example: str, *arguments: Argument) -> Callable[[Action], Command]:
+    """Make a function the command that its example starts with. Its docstring is the help."""
+    return lambda action: Command(action, example, arguments)

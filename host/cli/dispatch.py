@@ -1,18 +1,21 @@
 """How the arguments find their command."""
 
-from argparse import ArgumentParser, RawDescriptionHelpFormatter
-from collections.abc import Sequence
+from argparse import Action, ArgumentParser, RawDescriptionHelpFormatter
+from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from inspect import cleandoc
-from typing import NoReturn
+from shutil import get_terminal_size
+from typing import Any, NoReturn
 
 from ninepix.golden.errors import UsageError
 
-from . import boards, export, first_steps, live, rays, run, shapes
+from . import boards, export, first_steps, live, rays, run, shapes, steps
 from .commands import Command
 
+_HELP_COLUMNS = 110
 _MODULES = {
     "first steps": first_steps,
+    "what a pipeline can do": steps,
     "pictures and recordings": run,
     "cores for your own design": export,
     "boards": boards,
@@ -26,19 +29,26 @@ _GROUPS = {
 COMMANDS = {each.name: each for commands in _GROUPS.values() for each in commands}
 
 
+class _Formatter(RawDescriptionHelpFormatter):
+    def __init__(self, prog: str) -> None:
+        super().__init__(prog, max_help_position=28, width=max(_HELP_COLUMNS, get_terminal_size().columns - 2))
+
+    def add_usage(self, usage: Any, actions: Iterable[Action], groups: Any, prefix: str | None = None) -> None:
+        """With only the options that must be given, as all are listed below it."""
+        super().add_usage(usage, [each for each in actions if each.required or not each.option_strings], groups, prefix)
+
+
 class _Parser(ArgumentParser):
     def __init__(self, name: str, description: str, example: str) -> None:
         epilog = f"example:\n  ninepix {example}"
-        super().__init__(
-            name, None, description, epilog, formatter_class=RawDescriptionHelpFormatter, allow_abbrev=False
-        )
+        super().__init__(name, None, description, epilog, formatter_class=_Formatter, allow_abbrev=False)
 
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message}; see {self.prog} --help")
 
 
 def _help(name: str) -> str:
-    return f"{cleandoc(COMMANDS[name].action.__doc__ or '')}\n\n{COMMANDS[name].appendix}".strip()
+    return cleandoc(COMMANDS[name].action.__doc__ or "")
 
 
 def parser_of(name: str) -> ArgumentParser:

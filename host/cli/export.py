@@ -15,7 +15,7 @@ from ..files.options import Reading
 from ..files.paths import check_distinct, check_writable, write_files
 from ..files.reading import decode_one, picture_of, rescale
 from ..files.step_files import files_named
-from .commands import argument, command
+from .commands import argument, command, section
 from .further_inputs import WITH_NAME, further_files, further_names
 from .options import (
     BITS_AS_DEPTH,
@@ -39,25 +39,29 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "size": {"type": size, "metavar": "WxH", "help": "a smaller core, for frames of this size alone"},
     "live": {"action": "store_true", "help": "an input port for each parameter, such as a threshold"},
     "registers": {"action": "store_true", "help": "the size and the parameters on AXI4-Lite; also writes a C header"},
-    "aligned": {"action": "store_true", "help": "pad channels, pixels and records to a power of two of bytes"},
+    "aligned": {"action": "store_true", "help": "pad the ports' pixels to whole bytes, as a frame buffer has them"},
     "obey_tlast": {"action": "store_true", "help": "end a line at tlast, so that a lost pixel spoils one line only"},
     "family": {"metavar": "NAME", "help": "generic (default), or ecp5: faster there, with that family's RAM primitive"},
     "max_width": {"type": int, "metavar": "W", "help": "the longest line (default 1920)"},
     "form": {
         "metavar": "FORM",
-        "help": "of the arithmetic: auto, factored, columns, reuse, both, direct or window",
+        "help": "how the arithmetic is built: auto, factored, columns, reuse, both, direct or window",
     },
     "whole_beats": {"action": "store_true", "help": "a smaller core, for widths that the lanes divide"},
-    "max_radius": {"type": int, "metavar": "N", "help": "of skeleton and reconstruct (default 509)"},
-    "tile": {"type": int, "metavar": "SIDE", "help": "of rays, a power of two (default 128)"},
+    "max_radius": {"type": int, "metavar": "N", "help": "the largest disc of skeleton and reconstruct (default 509)"},
+    "tile": {
+        "type": int,
+        "metavar": "SIDE",
+        "help": "the side of the tile that rays holds, a power of two (default 128)",
+    },
 }
 _CORE = (
-    argument("steps", nargs="+", metavar="STEP", help="as for run; or reconstruct[:E] or rays alone"),
-    WITH_NAME,
-    LANES,
-    *CORE_PIXELS,
-    *BORDER,
-    *(argument(f"--{name.replace('_', '-')}", default=SUPPRESS, **details) for name, details in _OPTIONS.items()),
+    argument("steps", nargs="+", metavar="STEP", help="see ninepix steps; or reconstruct[:ELEMENT] or rays, alone"),
+    section("the core's pixels", WITH_NAME, LANES, *CORE_PIXELS, *BORDER),
+    section(
+        "the core's ports and size",
+        *(argument(f"--{name.replace('_', '-')}", default=SUPPRESS, **details) for name, details in _OPTIONS.items()),
+    ),
 )
 _log = logging.getLogger("ninepix")
 _SLOW_BENCH = 100_000  # pixels
@@ -82,17 +86,24 @@ def _refuse_reading_options(options: Namespace) -> None:
         if field.name not in ("bits", "colour") and getattr(options, field.name, field.default) != field.default:
             is_size = field.name in ("width", "height")
             remedy = "a core's size is --size WxH, or --max-width" if is_size else "give that, or leave it out"
+            remedy = "to pad the ports, write --aligned" if field.name == "align" else remedy
             raise UsageError(f"--{field.name} is about the image of --testbench; {remedy}")
 
 
 @command(
     "export open:cross sobel -o edges.v --name edges --lanes 4 --max-width 1920",
     *_CORE,
-    argument("-o", "--output", type=Path, required=True, metavar="FILE.v", help="the Verilog; the rest goes beside it"),
-    argument("--name", default="ninepix_core", metavar="MODULE", help="(default ninepix_core)"),
+    argument(
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="FILE.v",
+        help="the Verilog file to write; a bench or a C header goes beside it",
+    ),
+    argument("--name", default="ninepix_core", metavar="MODULE", help="the top module's name (default ninepix_core)"),
     argument("--testbench", type=Path, metavar="IMAGE", help="also write a self-checking bench that sends this image"),
-    *STORED_BITS,
-    *READING,
+    section("reading the image of --testbench", *STORED_BITS, *READING),
 )
 def export(options: Namespace) -> None:
     """Write a pipeline as one Verilog file, for a design of your own."""
@@ -122,7 +133,7 @@ def export(options: Namespace) -> None:
     BITS_AS_DEPTH,
     argument("--part", required=True, metavar="PART", help="hx8k, up5k, ecp5-25f, ecp5-85f, or xc7 for counts alone"),
     argument("--seeds", type=int, default=3, metavar="N", help="placements to take the median of (default 3)"),
-    argument("--json", action="store_true"),
+    argument("--json", action="store_true", help="print the figures as JSON"),
 )
 def report(options: Namespace) -> None:
     """Place and route a pipeline, and give its area and its estimated speed."""

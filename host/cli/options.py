@@ -41,15 +41,21 @@ LANES = argument(
     "--lanes", type=int, default=SUPPRESS, metavar="N", help="pixels a clock: 1 (default), 2, 4, 8, 16 or 32"
 )
 BORDER = (
-    argument("--border", default=SUPPRESS, choices=BORDER_MODES, help="outside the image (default replicate)"),
-    argument("--border-value", type=int, default=SUPPRESS, metavar="V", help="for the constant border (default 0)"),
+    argument(
+        "--border",
+        default=SUPPRESS,
+        choices=BORDER_MODES,
+        metavar="MODE",
+        help="what lies outside the image: replicate (default), mirror or constant",
+    ),
+    argument("--border-value", type=int, default=SUPPRESS, metavar="V", help="the constant border's value (default 0)"),
 )
 OVERLAY = argument("--overlay", type=Path, metavar="FILE", help="also draw the result on the input, in red")
 READING = (
-    argument("--page", type=int, metavar="N", help="of an input with several, from 1"),
-    argument("--width", type=int, metavar="W", help="of a .hex, .raw or .bin input, which does not hold its size"),
-    argument("--height", type=int, metavar="H", help="of each frame, if such an input has several"),
-    argument("--stride", type=int, metavar="BYTES", help="from one line to the next, in a .raw or .bin input"),
+    argument("--page", type=int, metavar="N", help="take only this page or frame, counted from 1"),
+    argument("--width", type=int, metavar="W", help="the pixels in a line of a .hex, .raw or .bin file"),
+    argument("--height", type=int, metavar="H", help="the lines in a frame, if such a file has several frames"),
+    argument("--stride", type=int, metavar="BYTES", help="the bytes from one line to the next, in a .raw or .bin file"),
     argument(
         "--background",
         type=_background,
@@ -60,18 +66,26 @@ READING = (
 )
 STORED_BITS = (
     argument("--bits", type=int, metavar="N", help="the stored values have N bits; take them as they are"),
-    argument("--align", default="low", choices=("low", "high"), help="which bits of a value those are (default low)"),
+    argument(
+        "--align",
+        default="low",
+        choices=("low", "high"),
+        help="whether those N bits are a value's low ones (default) or its high ones",
+    ),
     argument(
         "--packing",
         default="little",
         choices=PACKINGS,
-        help="of a .raw or .bin input: the order of a sample's bytes (default little), or CSI-2's RAW10 or RAW12",
+        metavar="KIND",
+        help="a .raw or .bin file's byte order, little (default) or big; or mipi, for RAW10 and RAW12",
     ),
 )
 COLOUR = argument("--colour", "--color", action="store_true", help="read the input as RGB, not as grey")
 CORE_PIXELS = (
-    argument("--depth", type=int, default=SUPPRESS, metavar="BITS", help="of its pixels, 1 to 16 (default 8)"),
-    argument("--channels", type=int, default=SUPPRESS, metavar="N", help="of its input: 1 (default), or 3 for colour"),
+    argument("--depth", type=int, default=SUPPRESS, metavar="BITS", help="the bits of a channel, 1 to 16 (default 8)"),
+    argument(
+        "--channels", type=int, default=SUPPRESS, metavar="N", help="the input's channels: 1 (default), or 3 for colour"
+    ),
     argument("--colour", "--color", action="store_true", help="the same as --channels 3"),
 )
 BITS_AS_DEPTH = argument("--bits", type=int, metavar="N", help="the same as --depth")

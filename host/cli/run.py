@@ -14,7 +14,6 @@ from ninepix.golden.errors import NinepixError, UsageError
 from ninepix.golden.graph import Graph
 from ninepix.golden.pixels import COLOURS, MAX_DEPTH, Format, require_depth
 from ninepix.golden.steps.base import Step
-from ninepix.golden.steps.text import GROUPS
 from ninepix.golden.steps.tone import Depth
 from ninepix.golden.steps.unpacking import unpacker_in
 
@@ -22,7 +21,7 @@ from ..api import connect
 from ..files.paths import check_distinct, check_writable, make_folder
 from ..files.records import check_table
 from ..files.step_files import files_named, load_steps
-from .commands import argument, command
+from .commands import argument, command, section
 from .develop import steps_after_develop
 from .file_job import convert_one, run_one
 from .frames import Paths, check_result
@@ -96,42 +95,31 @@ def _result_of(steps: Sequence[Step], options: Namespace) -> Format:
     return Graph.of(steps, Format(guess if known is None else require_depth(known), channels), inputs=inputs).gives
 
 
-def _steps_help() -> str:
-    listing = "\n\n".join(
-        "\n".join([f"{title}:", *(f"  {each.usage:28}{each.help}" for each in syntaxes)])
-        for title, syntaxes in GROUPS.items()
-    )
-    return f"""The steps run from left to right.
-
-{listing}
-
-ELEMENT is square, cross, hline, vline, pyramid, disk5 or disk7; a rectangle such as 5x3;
-a shape such as 010/111/010; or weights such as x,-1,x/-1,0,-1/x,-1,x."""
-
-
 @command(
     "run photo.png edges.png open:cross sobel threshold:64 --verify",
-    argument("words", nargs="+", metavar="ARGUMENT", help="inputs, the output, and steps; @FILE is a file of steps"),
+    argument("words", nargs="+", metavar="ARGUMENT", help="the inputs, the output and the steps, in that order"),
     *on("sim"),
-    WITH_FILE,
-    LANES,
-    *BORDER,
-    argument("--depth", type=int, metavar="BITS", help="scale the pixels to this depth, 1 to 16, for the run"),
-    COLOUR,
-    *STORED_BITS,
     argument("--verify", action="store_true", help="fail unless the golden model gives the same bits"),
-    argument("--separate", action="store_true", help="take each frame as a picture of its own, as for slices"),
+    argument("--overlay", type=Path, metavar="FILE", help="also draw the records, such as blobs, on the input"),
+    argument("--format", metavar="ENDING", help="the kind of files written to a folder (default png, or csv)"),
     argument("--vcd", type=Path, metavar="FILE", help="save the simulation's waveforms"),
-    argument("--format", metavar="ENDING", help="of the files written to a folder (default png, or csv)"),
-    argument("--overlay", type=Path, metavar="FILE", help="also draw the records on the input"),
-    *READING,
-    appendix=_steps_help(),
+    section(
+        "the pipeline",
+        WITH_FILE,
+        LANES,
+        *BORDER,
+        argument("--depth", type=int, metavar="BITS", help="scale the pixels to this depth, 1 to 16, for the run"),
+        argument("--separate", action="store_true", help="take each frame as a picture of its own, as for slices"),
+    ),
+    section("reading the input", COLOUR, *STORED_BITS, *READING),
 )
 def run(options: Namespace) -> None:
     """Send pictures or recordings through a pipeline.
 
     ninepix run IN OUT STEP...
     ninepix run IN... FOLDER/ STEP...
+
+    The steps run from left to right, and `ninepix steps` lists them. @FILE stands for the steps written in that file.
     """
     words = options.words
     folder = _output_folder(words)
@@ -171,12 +159,10 @@ def run(options: Namespace) -> None:
 
 @command(
     "convert sensor.raw frames.tif --width 640 --height 480 --bits 12",
-    argument("inputs", type=Path, nargs="+", metavar="IN"),
-    argument("output", metavar="OUT", help="or a folder, for many inputs or a file for each frame"),
-    argument("--format", metavar="ENDING", help="of the files written to a folder (default png)"),
-    COLOUR,
-    *STORED_BITS,
-    *READING,
+    argument("inputs", type=Path, nargs="+", metavar="IN", help="a picture or a recording"),
+    argument("output", metavar="OUT", help="a file; or a folder, for many inputs or a file for each frame"),
+    argument("--format", metavar="ENDING", help="the kind of files written to a folder (default png)"),
+    section("reading the input", COLOUR, *STORED_BITS, *READING),
 )
 def convert(options: Namespace) -> None:
     """Save pictures or recordings in another format."""

@@ -56,6 +56,32 @@ def test_each_shape_of_the_block(max_width):
 
 
 @pytest.mark.deep
+@pytest.mark.parametrize(
+    ("steps", "depth", "size"),
+    [
+        ("background:2", 8, (200, 170)),
+        ("background:1", 3, (1, 1)),
+        ("gamma:2.2", 12, (64, 64)),
+        ("resize:300x9", 8, (271, 4)),
+    ],
+)
+def test_tables_and_a_frame_in_several_banks(steps, depth, size):
+    core = Pipeline(steps, depth=depth, size=size, family="ecp5")
+    frames = [noise(*size[::-1], depth, seed) for seed in range(4)]
+    found = [each.result for each in NativeModel(core).stream(FrameJob(core, frame) for frame in frames)]
+    np.testing.assert_array_equal(found, [*core.graph.results([frame] for frame in frames)])
+
+
+@pytest.mark.deep
+def test_a_large_filters_weights_change_between_two_frames():
+    texts = ["filter:" + "/".join([f"{k},-3,9,{2 * k},1"] * 5) + ":7" for k in range(6)]
+    core, frame = Pipeline(texts[0], max_width=9, live=True, family="ecp5"), noise(6, 9)
+    assert any(block.is_large for block in core.segments[0].blocks)
+    jobs = [FrameJob(core, frame, Pipeline(text).graph.values) for text in texts]
+    check_core(core, jobs, [model(frame, text) for text in texts])
+
+
+@pytest.mark.deep
 def test_the_skeleton_cores():
     shapes, options = awkward_shapes(), {"max_width": 32, "max_radius": 15, "family": "ecp5"}
     answers = [skeletons.by_definition(shape, "square") for shape in shapes]

@@ -18,8 +18,8 @@ from ninepix.hdl.parts.arithmetic import adders
 from ninepix.hdl.parts.queue import Queue
 from ninepix.hdl.parts.skid import SkidBuffer
 from ninepix.hdl.steps import morphology
-from ninepix.hdl.steps.edges import edges, finish
-from ninepix.hdl.steps.edges.forms import edge_bank
+from ninepix.hdl.steps.edges import edges, finish, twice_the_strongest
+from ninepix.hdl.steps.edges.forms import edge_bank, sobel_diagonals
 from ninepix.hdl.verilog.shell import Shell
 from ninepix.host.exports import core_for
 
@@ -103,6 +103,25 @@ def blur_5_is_proven():
     return first_half and always_ok(miter, largest.bit_length(), miter.clocks)
 
 
+def sobel_l1_by_its_diagonals_is_proven():
+    """In two halves: the tree gives (gx + gy) / 2 and (gy − gx) / 2; and from any two, the rest gives the result."""
+
+    def expected(m, taps):
+        gy, gx = (weighted_sum(mask, taps) for mask in ([-1, -2, -1, 0, 0, 0, 1, 2, 1], [-1, 0, 1, -2, 0, 2, -1, 0, 1]))
+        return Cat((gx + gy)[1:12], (gy - gx)[1:12])
+
+    def saturated(m, taps):
+        a, b = (tap.as_signed() for tap, _ in taps[:2])
+        total = abs(a + b) + abs(a - b)
+        return Mux(total > 255, 255, total)
+
+    tree = Miter(sobel_diagonals(lambda responses, _: Cat(responses)), 8, expected)
+    doubled = twice_the_strongest(Edges("sobel", "l1"), 8)
+    rest = Kernel(lambda window, stage: doubled([tap.as_signed() for tap in window.taps[:2]], stage), size=(3, 1))
+    miter = Miter(rest, 11, saturated)
+    return always_ok(tree, 8, tree.clocks) and always_ok(miter, 11, miter.clocks)
+
+
 def sobel_l1_is_proven():
     """In two halves: the tree gives each response or its negative; and from any two, the rest gives the result."""
     step = Edges("sobel", "l1")
@@ -157,7 +176,7 @@ def the_sobel_tree_is_proven():
 KERNEL_PROOFS = [blur_is_proven, blur_5_is_proven, sobel_l1_is_proven, the_tree_with_reuse_is_proven]
 
 
-@pytest.mark.parametrize("proof", KERNEL_PROOFS)
+@pytest.mark.parametrize("proof", [*KERNEL_PROOFS, sobel_l1_by_its_diagonals_is_proven])
 def test_a_kernel_equals_its_definition(proof):
     assert proof()
 

@@ -1,5 +1,6 @@
 """Every step's Verilog against the golden model, under cocotb."""
 
+import numpy as np
 import pytest
 from frames import BORDERS, awkward_frames, check_core, check_steps, noise
 
@@ -7,6 +8,7 @@ from ninepix.golden import model
 from ninepix.hdl import Pipeline
 from ninepix.sim.benches.drivers import Pace
 from ninepix.sim.jobs import FrameJob
+from ninepix.sim.native import NativeModel
 
 pytestmark = pytest.mark.deep
 WEIGHTED = "3,x,-2,0,5,x,-300,1,-2"
@@ -27,6 +29,9 @@ def test_window_engine(lanes, depth, border):
         ("sobel", 16, 4, "zero"),
         ("sobel:l1", 8, 1, "replicate"),
         ("sobel:l1", 12, 2, "one"),
+        ("sobel:l1", 1, 4, "zero"),
+        ("sobel:l1:1", 2, 1, "mirror"),
+        ("sobel:l1:3", 16, 1, "mirror"),
         ("sobel:direction", 8, 2, "mirror"),
         ("sobel:direction", 1, 1, "replicate"),
         ("prewitt", 12, 1, "mirror"),
@@ -98,6 +103,14 @@ def test_maximum_width_at_its_extremes(max_width):
     core = Pipeline("sobel:raw", max_width=max_width)
     frames = awkward_frames(8, 1, max_width)
     check_core(core, [FrameJob(core, frame) for frame in frames], [model(frame, "sobel:raw") for frame in frames])
+
+
+def test_heights_around_the_row_counters_two_halves():
+    check_steps("invert", frames=[noise(height, 1) for height in (255, 256, 257, 258, 1, 512, 513, 2)])
+    core = Pipeline("dilate")
+    for height in (65535, 65281, 32768):
+        image = noise(height, 2)
+        np.testing.assert_array_equal(NativeModel(core).run(FrameJob(core, image)).result, model(image, "dilate"))
 
 
 @pytest.mark.parametrize(("steps", "lanes"), [("sobel", 1), ("open sobel", 2), ("invert", 1)])

@@ -117,7 +117,7 @@ def test_a_camera_with_a_pixel_every_second_clock_and_no_hsync(valid_style):
 )
 def test_frames_of_any_size_with_uneven_blanking(steps, lanes):
     core, chance = core_of(steps, lanes), np.random.default_rng(0)
-    for shape in [(1, 1), (1, 9), (6, 1), (2, 2), (3, 3), (9, 13), (4, 1920)]:
+    for shape in [(1, 1), (1, 9), (6, 1), (2, 2), (3, 3), (9, 13), (4, 1920), (256, 2), (257, 2), (513, 1)]:
         images = [noise(*shape, seed=seed) for seed in range(3)]
         given = np.concatenate([core.frame(image, (core.blanking, 0, 1), (1, 1, 2 * core.lines)) for image in images])
         gaps = np.flatnonzero(np.diff(given["de"].astype(int)) < 0) + 1

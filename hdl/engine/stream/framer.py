@@ -19,8 +19,7 @@ _STRAYS = (
     "frame is exact."
 )
 _EARLY_FIRST = (
-    "An early tuser ends the frame with the line that is due, whose remaining pixels are undefined, and "
-    "starts a new one."
+    "An early tuser ends the frame and starts a new one. The line in progress is first filled up with undefined pixels."
 )
 FRAMINGS = {
     "count": (
@@ -31,8 +30,8 @@ FRAMINGS = {
     ),
     "packets": (
         "A frame is one packet, with tlast on its last beat only. Each line starts on a new beat. A short packet "
-        "(early_last) ends with the line that is due. What is too much of a long one (late_last) is dropped. The next "
-        "packet is exact."
+        "(early_last) ends its frame with the line in progress. A long packet's extra beats are dropped (late_last). "
+        "The next packet is exact."
     ),
 }
 """What a framer may make of a beat's `last`, as an export's header explains it."""
@@ -41,9 +40,8 @@ FRAMINGS = {
 class Framer(wiring.Component):
     """Marks lines and frames by counting, from `width` and `height`.
 
-    An early `first` ends the frame in progress with the line that is
-    due, padded with undefined pixels, and starts a new one. Beats outside a frame are dropped, and so is a frame of a
-    size that the core cannot take.
+    An early `first` ends the frame in progress with its present line, padded with undefined pixels, and starts a new
+    one. Beats outside a frame are dropped, and so is a frame of a size that the core cannot take.
 
         idle ──a frame opens──> inside ──its last beat──> flushing ──stop_flush──> idle
                                    └────────<──a frame opens, as a line ends──┘

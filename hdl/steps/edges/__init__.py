@@ -85,7 +85,7 @@ def finish(step: Edges, depth: int) -> Finish:
     return shifted
 
 
-def _twice_the_strongest(step: Edges, depth: int) -> Finish:
+def twice_the_strongest(step: Edges, depth: int) -> Finish:
     """For `sobel:l1`, from its diagonals."""
 
     def doubled(responses: list[Value], stage: Stage) -> Value:
@@ -99,7 +99,7 @@ def _twice_the_strongest(step: Edges, depth: int) -> Finish:
 
 def edges(step: Edges, depth: int, form: str = "auto") -> Kernel:
     if (step.operator, step.output, form) == ("sobel", "l1", "auto"):
-        return sobel_diagonals(_twice_the_strongest(step, depth))
+        return sobel_diagonals(twice_the_strongest(step, depth))
     signs_matter = step.output in ("raw", "direction") or len(step.masks) == 8
     return edge_bank(step.masks, form).kernel(depth, finish(step, depth), signs_matter)
 

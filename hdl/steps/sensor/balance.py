@@ -90,10 +90,10 @@ class GreyWorld(Remembering):
         gains = [Signal(GAIN_BITS, init=_ONE, name=f"{name}_gain") for name in ("red", "blue")]
         is_blue = Signal()
         divisor = Signal(len(green) + _WHOLE_BITS, reset_less=True)
-        rest = Signal(len(divisor) + 1, reset_less=True)
+        remainder = Signal(len(divisor) + 1, reset_less=True)
         quotient = Signal(_ROUNDS + 1, reset_less=True)  # behind a 1, which reaches the top with the last round
         stage = Stage()
-        less = difference(rest, divisor, stage)
+        less = difference(remainder, divisor, stage)
         is_zero = stage.delay([each == 0 for each in fields(divisor, 16)], 1, "is_zero")
         with m.If(self.enable):
             m.d.sync += stage.statements
@@ -105,7 +105,11 @@ class GreyWorld(Remembering):
                     with m.If(starts):
                         m.next = "loading"
                 with m.State("loading"):
-                    m.d.sync += [rest.eq(green), divisor.eq(Mux(is_blue, blue, red) << _WHOLE_BITS), quotient.eq(1)]
+                    m.d.sync += [
+                        remainder.eq(green),
+                        divisor.eq(Mux(is_blue, blue, red) << _WHOLE_BITS),
+                        quotient.eq(1),
+                    ]
                     m.next = "subtracting"
                 with m.State("subtracting"):
                     m.next = "borrowing"
@@ -113,7 +117,7 @@ class GreyWorld(Remembering):
                     m.next = "choosing"
                 with m.State("choosing"):
                     fits = ~less[-1]
-                    m.d.sync += [rest.eq(Mux(fits, less, rest) << 1), quotient.eq(Cat(fits, quotient))]
+                    m.d.sync += [remainder.eq(Mux(fits, less, remainder) << 1), quotient.eq(Cat(fits, quotient))]
                     m.next = "subtracting"
                     with m.If(quotient[-2]):
                         m.next = "storing"

@@ -43,12 +43,12 @@ class Tracker(Remembering):
 
         def beats(other: data.View) -> Value:
             """A clock later. Two blobs cannot share all three of these sides, so they settle every tie."""
-            same_bytes = [piece == 0 for piece in fields(blob.area ^ other.area, 8)]
+            same_bytes = Cat(piece == 0 for piece in fields(blob.area ^ other.area, 8))  # quicker than one long test
             parts = [exceeds(blob.area, other.area), same_bytes]
             parts += [exceeds(other.top, blob.top), blob.top == other.top]
             parts += [exceeds(Cat(other.right, other.left), Cat(blob.right, blob.left))]
             is_larger, same_bytes, is_higher, is_as_high, is_further_left = control.delay(parts, 1, "verdict")
-            return is_larger | (Cat(same_bytes).all() & (is_higher | (is_as_high & is_further_left)))
+            return is_larger | (same_bytes.all() & (is_higher | (is_as_high & is_further_left)))
 
         # So a blob is also compared with the one before it, which may be the best by then.
         has_won = Signal()
