@@ -11,19 +11,20 @@ from ninepix.golden.errors import NinepixError
 from ninepix.golden.pixels import COLOURS, MAX_DEPTH, Array, Size, top_of
 from ninepix.golden.steps.base import Step
 from ninepix.golden.steps.colour_mixing import Matrix, Rgb
-from ninepix.golden.steps.grey_and_bayer import BAYER_PATTERNS, Demosaic, moved_pattern
+from ninepix.golden.steps.grey_and_bayer import BAYER_PATTERNS, Demosaic
 from ninepix.golden.steps.sizes import Crop
 from ninepix.golden.steps.tone import Depth, Gamma, Levels, levels
 
-from .files.decoded import Decoded, Sensor, set_upright
+from .files.decoded import Decoded, set_upright
+from .files.sensor import Sensor
 
 _log = logging.getLogger("ninepix")
 XYZ_FROM_SRGB = np.array(
     [[0.412453, 0.357580, 0.180423], [0.212671, 0.715160, 0.072169], [0.019334, 0.119193, 0.950227]]
 )
 _WEIGHT_BITS = 10  # of a matrix's fractions
-_LARGEST_WEIGHT = 60
-_SITES = "0123"  # as a pattern
+_LARGEST_GAIN = 60  # of a white balance
+_WORST_CONDITION = 60  # of a colour matrix, beyond which its inverse is nonsense
 _GAMMA_BITS = 12  # the most that `gamma` takes. With fewer, the shadows would show bands
 
 
@@ -58,10 +59,14 @@ class Development:
             raise NinepixError(
                 f"{path} says that black is {sensor.black.max():g} and white is {sensor.white}; mend its tags"
             )
-        bits = bits or max(sensor.white, int(decoded.samples.max())).bit_length()
+        if not decoded.samples[sensor.area].size:
+            raise NinepixError(f"{path} has an empty active area; mend its ActiveArea")
+        needed = max(sensor.white, int(decoded.samples.max())).bit_length()
+        if bits and bits < needed:
+            raise NinepixError(f"{path} needs {needed} bits, not {bits}; leave --bits out")
         has_colours = decoded.pattern or decoded.samples.shape[2] == COLOURS
         gains, to_srgb = _colours(path, sensor) if has_colours else (np.ones(COLOURS), np.eye(COLOURS))
-        return cls(decoded, sensor, bits, gains, to_srgb)
+        return cls(decoded, sensor, bits or needed, gains, to_srgb)
 
     @property
     def has_three_channels(self) -> bool:
@@ -75,12 +80,14 @@ class Development:
     def steps(self) -> list[Step]:
         """For `run`, which turns the picture upright."""
         sensor, crop, depth = self.sensor, self._crop(), max(self.bits, _GAMMA_BITS)
-        common = Levels(int(sensor.black.min()), sensor.white)
-        steps: list[Step] = [] if self.decoded.samples[sensor.area].shape == self.decoded.samples.shape else [crop]
-        steps += [common, *([Depth(depth)] if depth > self.bits else [])]
+        shared_levels = Levels(int(sensor.black.min()), sensor.white)
+        has_margin = self.decoded.samples[sensor.area].shape != self.decoded.samples.shape
+        steps: list[Step] = [crop, shared_levels] if has_margin else [shared_levels]
+        if depth > self.bits:
+            steps.append(Depth(depth))
 
         # What is left of each colour's black comes off with the white balance, which also clips highlights to white.
-        black = (sensor.black - common.black) * top_of(depth) / (common.white - common.black)
+        black = (sensor.black - shared_levels.black) * top_of(depth) / (shared_levels.white - shared_levels.black)
         if self.decoded.pattern:
             steps += self._from_the_mosaic(self.decoded.pattern, crop, black[..., 0], top_of(depth))
         elif self.has_three_channels:
@@ -89,18 +96,21 @@ class Development:
             steps.append(Rgb())
         if not np.allclose(self.to_srgb, np.eye(COLOURS)):
             steps.append(_matrix(self.to_srgb, np.zeros(COLOURS)))
-        return [*steps, *([Depth(_GAMMA_BITS)] if depth > _GAMMA_BITS else []), Gamma(Decimal("2.2")), Depth(8)]
+        if depth > _GAMMA_BITS:
+            steps.append(Depth(_GAMMA_BITS))
+        return [*steps, Gamma(Decimal("2.2")), Depth(8)]
 
-    def _from_the_mosaic(self, stored: str, crop: Crop, black: Array, top: int) -> list[Step]:
+    def _from_the_mosaic(self, pattern: str, crop: Crop, black: Array, top: int) -> list[Step]:
         """The white balance comes first, as Malvar's filters would leave coloured fringes without it."""
-        decoded, (rows, columns) = self.decoded, self.sensor.area
-        sites = _shifted(decoded.upright_pattern(_SITES), crop.y, crop.x)  # which stored site each of the result's is
-        pattern = "".join(stored[int(site)] for site in sites)
-        blacks = np.roll(black, (rows.start, columns.start), (0, 1)).ravel()[list(map(int, sites))]
+        rows, columns = self.sensor.area
+        blacks = np.roll(black, (rows.start, columns.start), (0, 1)).ravel()  # from the first stored pixel on
         whites = blacks + top / self.gains[["rgb".index(colour) for colour in pattern]]
-        balance = levels(*(np.rint(each).clip(0, top).astype(int).tolist() for each in (blacks, whites)))
-        as_run_takes_it = next(each for each in BAYER_PATTERNS if decoded.upright_pattern(each) == pattern)
-        return [balance, Demosaic(as_run_takes_it, "malvar")]
+
+        # A crop at an odd place moves the sites. It acts on the upright picture, and `run` wants the stored order.
+        after_the_crop = np.roll(np.reshape(self.decoded.stored_sites, (2, 2)), (crop.y, crop.x), (0, 1))
+        sites = self.decoded.in_stored_order(after_the_crop.ravel().tolist())
+        balance = levels(*(np.rint(each[sites]).clip(0, top).astype(int).tolist() for each in (blacks, whites)))
+        return [balance, Demosaic("".join(pattern[site] for site in sites), "malvar")]
 
     def _crop(self) -> Crop:
         sees_light = np.zeros(self.decoded.samples.shape[:2], bool)
@@ -110,22 +120,20 @@ class Development:
         return Crop(Size(len(columns), len(rows)), columns[0], rows[0])
 
 
-def _shifted(pattern: str, y: int, x: int) -> str:
-    """As it is from that pixel on."""
-    return moved_pattern(pattern, lambda colours: colours[y % 2 :, x % 2 :], (0, 0))
-
-
 def _colours(path: Path, sensor: Sensor) -> tuple[Array, Array]:
     """The gains of the white balance, and the matrix from the balanced colours to sRGB."""
     from_srgb = np.eye(COLOURS) if sensor.from_xyz is None else sensor.from_xyz @ XYZ_FROM_SRGB
     daylight = from_srgb.sum(axis=1)
     neutral = daylight if sensor.neutral is None else sensor.neutral
-    if neutral.shape != (COLOURS,) or not neutral.min() > neutral.max() / _LARGEST_WEIGHT > 0:
+    if neutral.shape != (COLOURS,) or not neutral.min() > neutral.max() / _LARGEST_GAIN > 0:
         raise NinepixError(f"{path} has a white balance that no light gives; mend its AsShotNeutral")
-    if daylight.min() <= 0 or np.linalg.cond(from_srgb / daylight[:, None]) > _LARGEST_WEIGHT:
+    if daylight.min() <= 0 or np.linalg.cond(from_srgb / daylight[:, None]) > _WORST_CONDITION:
         raise NinepixError(f"{path} has a colour matrix that no camera has; mend its ColorMatrix")
     if sensor.from_xyz is None:
         _log.warning("%s has no colour matrix, so the camera's own colours are taken for sRGB", path)
     if sensor.neutral is None:
-        _log.warning("%s names no white balance; if the picture has a cast, put balance in the steps", path)
+        _log.warning(
+            "%s names no white balance; if the picture has a cast, run the printed steps with balance after demosaic",
+            path,
+        )
     return neutral.max() / neutral, np.linalg.inv(from_srgb / daylight[:, None])

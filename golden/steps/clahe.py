@@ -42,8 +42,9 @@ class Axis:
 
     def blend(self) -> tuple[Array, Array, Array]:
         """For each pixel: the tiles whose centres stand before and after it, and the weight of the second."""
-        halves = np.arange(self.pixels) * self.pitch >> self.fraction_bits - WEIGHT_BITS - 1
-        from_first_centre = ((halves + 1 - (1 << WEIGHT_BITS)) >> 1).clip(0, self.tiles - 1 << WEIGHT_BITS)
+        # x / tile_length − ½, in tiles. With one more bit of fraction than a weight has, adding 1 rounds it.
+        halves = (np.arange(self.pixels) * self.pitch) >> (self.fraction_bits - WEIGHT_BITS - 1)
+        from_first_centre = ((halves + 1 - (1 << WEIGHT_BITS)) >> 1).clip(0, (self.tiles - 1) << WEIGHT_BITS)
         before, weight = np.divmod(from_first_centre, 1 << WEIGHT_BITS)
         return before, np.minimum(before + 1, self.tiles - 1), weight
 

@@ -84,16 +84,24 @@ DEMOSAIC_FILTERS = {
 }
 
 
-def require_mosaic(step: Step, pixel: Format) -> None:
-    if pixel.channels != 1:
-        raise UsageError(
-            f"{step} takes a sensor's one channel, and gets {pixel.channels}; put it before any step that makes "
-            "colour, and leave out --colour (or --channels)"
-        )
+class MosaicStep(Step):
+    """It takes a Bayer mosaic, in which a pixel's place says which colour it has."""
+
+    def gives(self, pixel: Format) -> Format:
+        if pixel.channels != 1:
+            raise UsageError(
+                f"{self} takes a sensor's one channel, and gets {pixel.channels}; put it before any step that makes "
+                "colour, and leave out --colour (or --channels)"
+            )
+        return pixel
+
+    def require_after(self, earlier: Step) -> None:
+        if isinstance(earlier, Remap) or (earlier.moves_pixels and not earlier.keeps_values):
+            raise UsageError(f"{earlier} would mix up the colours of a mosaic; put {self} before it")
 
 
 @dataclass(frozen=True)
-class Demosaic(Step):
+class Demosaic(MosaicStep):
     """From a Bayer mosaic to RGB, by the `method` bilinear or malvar.
 
     `pattern` is the top left 2×2. The border is a mirror.
@@ -116,12 +124,7 @@ class Demosaic(Step):
         return MIRROR.least_size(self.filters.green.shape)
 
     def gives(self, pixel: Format) -> Format:
-        require_mosaic(self, pixel)
-        return Format(pixel.bits, COLOURS)
-
-    def require_after(self, earlier: Step) -> None:
-        if isinstance(earlier, Remap) or (earlier.moves_pixels and not earlier.keeps_values):
-            raise UsageError(f"{earlier} would mix up the colours of a mosaic; put {self} before it")
+        return Format(super().gives(pixel).bits, COLOURS)
 
     def _filter_for(self, colour: str, y: int, x: int) -> Array:
         """At that site of the 2×2, which has another colour."""

@@ -10,13 +10,13 @@ from ..errors import UsageError, require_field
 from ..pixels import COLOURS, MAX_DEPTH, Array, Format, top_of
 from ..windows import by_bands, offsets, over_windows
 from .base import Given, Parameter, Step, Syntax, number, require_colour
-from .grey_and_bayer import MIRROR, require_mosaic
+from .grey_and_bayer import MIRROR, MosaicStep
 
 GAIN_BITS, GAIN_FRACTION_BITS = 11, 8  # of white balance
 
 
 @dataclass(frozen=True)
-class Defects(Step):
+class Defects(MosaicStep):
     """Mends a mosaic's hot and dead pixels, by their eight neighbours at a distance of 2, which have their colour.
 
     A pixel more than `margin` above the largest of those, or below the smallest, becomes that one.
@@ -32,10 +32,6 @@ class Defects(Step):
 
     def least_size(self, border: Border) -> tuple[int, int]:
         return MIRROR.least_size((5, 5))
-
-    def gives(self, pixel: Format) -> Format:
-        require_mosaic(self, pixel)
-        return pixel
 
     def apply(self, image: Array, pixel: Format, border: Border) -> Array:
         def mended(taps: list[Array]) -> Array:

@@ -1,6 +1,6 @@
 """Depth from two cameras, by block matching."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -96,7 +96,7 @@ class Stereo(Join):
         if self.uniqueness:
             is_far = abs(np.arange(self.disparities)[:, None, None] - match) > 1
             is_good &= ~(is_far & (costs <= least + least * self.uniqueness // 100)).any(axis=0)
-        return np.where(is_good, (256 * match + fraction + 15) >> 4, 0)
+        return np.where(is_good, (256 * match + fraction + 15) >> 4, 0)  # OpenCV's rounding, from 256ths to 16ths
 
     def model(self, given: Given) -> Array:
         left, right, radius = gradient_of(given.image), gradient_of(given.other), self.window // 2
@@ -108,10 +108,9 @@ class Stereo(Join):
         return result
 
     def __str__(self) -> str:
-        numbers, usual = [self.disparities, self.window, self.uniqueness, self.texture], [0, 9, 15, 10]
-        while numbers[-1] == usual[len(numbers) - 1]:
-            numbers.pop()
-        return ":".join(map(str, ["stereo", self.name, *numbers]))
+        given, usual = astuple(self), astuple(Stereo(self.name, self.disparities))
+        last = max((index for index, each in enumerate(given) if each != usual[index]), default=1)
+        return ":".join(map(str, ["stereo", *given[: last + 1]]))
 
 
 def _stereo(name: str, *numbers: str) -> Step:

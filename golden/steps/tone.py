@@ -12,7 +12,7 @@ from ..errors import UsageError, require_field
 from ..fixed_point import Gain
 from ..pixels import MAX_DEPTH, Array, Format, top_of
 from .base import Step, Syntax, decimal, number, numbers, require_bits
-from .grey_and_bayer import require_mosaic
+from .grey_and_bayer import MosaicStep
 
 _DEPTHS = range(1, 13)
 _SITES = 4  # of a Bayer mosaic
@@ -108,7 +108,7 @@ class Levels(Step):
 
 
 @dataclass(frozen=True)
-class SiteLevels(Step):
+class SiteLevels(MosaicStep):
     """For a mosaic: levels for each of the four `sites` of its top left 2×2, row by row.
 
     A lower white is a higher gain, so this also sets the white balance.
@@ -117,8 +117,7 @@ class SiteLevels(Step):
     sites: tuple[Levels, ...]
 
     def gives(self, pixel: Format) -> Format:
-        require_mosaic(self, pixel)
-        return max(self.sites, key=lambda site: site.white).gives(pixel)
+        return max(self.sites, key=lambda site: site.white).gives(super().gives(pixel))
 
     def apply(self, image: Array, pixel: Format, border: Border) -> Array:
         result = np.empty_like(image)
@@ -155,8 +154,8 @@ class Depth(Step):
 
     def apply(self, image: Array, pixel: Format, border: Border) -> Array:
         copies = -(-self.bits // pixel.bits)
-        repeated = sum(np.arange(pixel.top + 1) << copy * pixel.bits for copy in range(copies))
-        return np.array(repeated >> copies * pixel.bits - self.bits, self.gives(pixel).dtype)[image]
+        repeated = sum(np.arange(pixel.top + 1) << (copy * pixel.bits) for copy in range(copies))
+        return np.array(repeated >> (copies * pixel.bits - self.bits), self.gives(pixel).dtype)[image]
 
     def __str__(self) -> str:
         return f"depth:{self.bits}"

@@ -27,6 +27,8 @@ def steps_after_develop(steps: Sequence[Step], options: Namespace) -> Sequence[S
         raise UsageError("develop needs the file's own values; give it once, with no step before it but defects")
     if options.depth is not None or options.align != "low":
         raise UsageError("develop takes the file's values as they are; leave --depth and --align out")
+    if options.further:
+        raise UsageError("develop reads one file; develop each input to a PNG first, and then join those")
     return steps[place + 1 :]
 
 
@@ -34,12 +36,12 @@ def developed(path: Path, how: Reading, steps: Sequence[Step]) -> tuple[Reading,
     """How to read the file, and the steps for it. It prints those that `develop` stands for."""
     decoded = decode_one(path, replace(how, page=how.page or 1))
     development = Development.of(path, decoded, how.bits)
-    own, as_stored = development.steps(), development.steps_as_stored()
+    upright, as_stored = development.steps(), development.steps_as_stored()
     options = f"--bits {development.bits}" + (" --colour" if development.has_three_channels else "")
-    tqdm.write(f"develop: {spell(own)}")
+    tqdm.write(f"develop: {spell(upright)}")
     tqdm.write(f"  run takes these steps with {options}, and export with {options} --size {Size.of(decoded.samples)}")
-    if as_stored != own:
+    if as_stored != upright:
         tqdm.write(f"  a core gets the picture before it is turned upright, so for export they are: {spell(as_stored)}")
     place = steps.index(Develop())
     how = replace(how, bits=development.bits, colour=development.has_three_channels)
-    return how, [*steps[:place], *own, *steps[place + 1 :]]
+    return how, [*steps[:place], *upright, *steps[place + 1 :]]

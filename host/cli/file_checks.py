@@ -11,6 +11,7 @@ from ninepix.golden.pixels import Array, top_of
 from ninepix.golden.steps.base import Step
 from ninepix.golden.steps.grey_and_bayer import BAYER_PATTERNS, Demosaic, Grey, moved_pattern
 from ninepix.golden.steps.sizes import Crop
+from ninepix.golden.steps.tone import SiteLevels
 from ninepix.golden.steps.unpacking import unpacker_in
 
 from ..files import headerless
@@ -19,12 +20,18 @@ from ..files.decoded import Decoded
 _log = logging.getLogger("ninepix")
 
 
+def _upright(step: Step, decoded: Decoded) -> Step:
+    match step:
+        case Demosaic():
+            return replace(step, pattern=decoded.upright_pattern(step.pattern))
+        case SiteLevels():
+            return SiteLevels(tuple(decoded.in_upright_order(step.sites)))
+    return step
+
+
 def upright_steps(steps: Sequence[Step], path: Path, decoded: Decoded) -> list[Step]:
-    """A user names the pattern of the mosaic as it is stored, and the steps get it upright."""
-    turned = [
-        replace(step, pattern=decoded.upright_pattern(step.pattern)) if isinstance(step, Demosaic) else step
-        for step in steps
-    ]
+    """A user names the sites of the mosaic as it is stored, and the steps get it upright."""
+    turned = [_upright(step, decoded) for step in steps]
     for step, upright in zip(steps, turned, strict=True):
         if upright != step:
             _log.warning("%s is turned upright, which makes its %s a %s", path, step, upright)
@@ -41,10 +48,9 @@ def _check_demosaic(step: Demosaic, before: Sequence[Step], path: Path, decoded:
 
     crops = [each for each in before if isinstance(each, Crop)]
     x, y = sum(each.x for each in crops) % 2, sum(each.y for each in crops) % 2
-    as_typed = {decoded.upright_pattern(pattern): pattern for pattern in BAYER_PATTERNS}
     sensors = decoded.upright_pattern(decoded.pattern) if decoded.pattern else step.pattern
     cropped = moved_pattern(sensors, lambda colours: colours[y:, x:], (0, 0))
-    typed, right = as_typed[step.pattern], as_typed[cropped]
+    typed, right = ("".join(decoded.in_stored_order(each)) for each in (step.pattern, cropped))
     if right != typed and decoded.pattern:
         moved = f", which the crop makes {right}" if x or y else ""
         _log.warning("%s says that its pattern is %s%s, not %s", path, decoded.pattern, moved, typed)

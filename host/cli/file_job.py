@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ninepix.golden.errors import UsageError
 from ninepix.golden.graph import Graph
 from ninepix.golden.pixels import COLOURS, Array, Size, format_of, top_of
 from ninepix.golden.steps.base import Step
@@ -93,6 +94,8 @@ def run_one(target: Target, paths: Paths, how: Reading, steps: Sequence[Step], o
     if Develop() in steps:
         how, steps = developed(paths.source, how, steps)
     with opened(paths.source, how, takes_frames) as source, ExitStack() as outputs:
+        if overlay and overlay.suffix.lower() == ".gif" and source.is_recording:
+            raise UsageError("a recording's --overlay has colours, and our .gif recordings are grey; use .tif or .mkv")
         steps = upright_steps(steps, paths.source, source.decoded)
         stored = how.bits or 8 * source.first.itemsize
         depth = options.depth or stored

@@ -87,7 +87,7 @@ def _result_of(steps: Sequence[Step], options: Namespace) -> Format:
     channels, known = COLOURS if options.colour else 1, options.bits if options.depth is None else options.depth
     inputs = needed_files(options)
     if (later := steps_after_develop(steps, options)) is not None:
-        return Graph.of([Depth(8), *later], Format(8, COLOURS), inputs=inputs).gives
+        return Graph.of([Depth(8), *later], Format(8, COLOURS)).gives
     for depth in (8, MAX_DEPTH) if known is None else ():
         with suppress(UsageError):
             return Graph.of(steps, Format(depth, channels), inputs=inputs).gives

@@ -2,7 +2,6 @@
 
 from io import BytesIO
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import tifffile
@@ -13,47 +12,13 @@ from ninepix.golden.pipeline import model
 from ninepix.golden.pixels import Array, Size
 from ninepix.golden.steps.lenses import Remap
 
-from ..developing import XYZ_FROM_SRGB
 from ..files.writing import encode_picture
 from . import drawn
+from .camera import bayer, raw_file
 
 BARREL = -0.7, 0.7  # the distortion of the sample lens: k1 and k2
 _SIDE = 256
 _CAMERA = [_SIDE, 0, _SIDE // 2, 0, _SIDE, _SIDE // 2, 0, 0, 1]
-_FROM_XYZ = np.array([[0.67, -0.06, -0.1], [-0.43, 1.24, 0.21], [-0.09, 0.22, 0.57]])  # of an imagined sensor
-_BLACK, _WHITE, _MARGIN = 256, 4095, 16
-
-
-def _bayer(colours: Array) -> Array:
-    """Through a filter that starts with red."""
-    y, x = np.indices(colours.shape[:2])
-    return colours[y, x, y % 2 + x % 2]
-
-
-def _raw_file(photograph: Array) -> bytes:
-    """A DNG of 12 bits, with a black level and a masked margin."""
-
-    def fractions(code: int, kind: str, values: Array) -> tuple[Any, ...]:
-        return code, kind, values.size, [part for value in values.ravel() for part in (round(value * 10000), 10000)]
-
-    from_srgb = _FROM_XYZ @ XYZ_FROM_SRGB
-    neutral = from_srgb.sum(axis=1)
-    light = _bayer((photograph / 255) ** 2.2 @ from_srgb.T / neutral.max())
-    samples = np.rint(_BLACK + np.pad(light, (_MARGIN, 0)) * (_WHITE - _BLACK)).astype(np.uint16)
-    code = tifffile.TIFF.TAGS
-    tags = [
-        (code["DNGVersion"], "B", 4, (1, 4, 0, 0)),
-        (code["UniqueCameraModel"], "s", 0, "ninepix demo"),
-        (code["CFARepeatPatternDim"], "H", 2, (2, 2)),
-        (code["CFAPattern"], "B", 4, (0, 1, 1, 2)),
-        (code["ActiveArea"], "H", 4, (_MARGIN, _MARGIN, *samples.shape)),
-        (code["BlackLevel"], "H", 1, _BLACK),
-        (code["WhiteLevel"], "H", 1, _WHITE),
-        fractions(code["ColorMatrix1"], "2i", _FROM_XYZ),
-        fractions(code["AsShotNeutral"], "2I", neutral / neutral.max()),
-    ]
-    tifffile.imwrite(file := BytesIO(), samples, photometric="cfa", extratags=tags, metadata=None)
-    return file.getvalue()
 
 
 def lens(k1: float, k2: float) -> Remap:
@@ -87,7 +52,7 @@ def sample_files() -> dict[str, bytes]:
         "camera.png": data.camera(),
         "page.png": data.page(),
         "moon.png": data.moon(),
-        "mosaic.png": np.rint(_bayer(255 * (astronaut / 255) ** 2.2 * (256 / 460, 1, 256 / 400))).astype(np.uint8),
+        "mosaic.png": np.rint(bayer(255 * (astronaut / 255) ** 2.2 * (256 / 460, 1, 256 / 400))).astype(np.uint8),
         "left.png": left,
         "right.png": right,
         "bent.png": bent_board(),
@@ -102,7 +67,7 @@ def sample_files() -> dict[str, bytes]:
         "distortion_coefficients": [*BARREL, 0, 0],
     }
     return {name: encode_picture(Path(name), picture) for name, picture in pictures.items()} | {
-        "shot.dng": _raw_file(data.coffee()),
+        "shot.dng": raw_file(data.coffee()),
         "passing.tif": _recording(passing_horse()),
         "lens.yml": "".join(f"{name}: {value}\n" for name, value in calibration.items()).encode(),
     }

@@ -1,8 +1,10 @@
 """What a decoder gives for one picture or frame."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,31 +12,9 @@ from ninepix.golden.errors import NinepixError
 from ninepix.golden.pixels import Array
 from ninepix.golden.steps.grey_and_bayer import moved_pattern
 
+from .sensor import Sensor
 
-@dataclass(frozen=True)
-class Sensor:
-    """What a raw file says about the way from its values to a picture.
-
-    Attributes
-    ----------
-    area
-        The rows and the columns that see light, as they are stored. The rest is a masked margin.
-    black, white
-        The levels of no light, for each site of the area's top left 2×2 and each of its channels; and of full light.
-    neutral
-        The red, green and blue that it gives for something grey, if the file says so.
-    from_xyz
-        The matrix from CIE XYZ to those three in daylight, if the file has one.
-    unapplied
-        What else the file asks for.
-    """
-
-    area: tuple[slice, slice]
-    black: Array
-    white: int
-    neutral: Array | None = None
-    from_xyz: Array | None = None
-    unapplied: tuple[str, ...] = ()
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -78,9 +58,25 @@ class Decoded:
     duration: Fraction | None = None
     notes: tuple[str, ...] = ()
 
+    @property
+    def stored_sites(self) -> list[int]:
+        """A mosaic's sites are the pixels of its top left 2×2, numbered row by row.
+
+        For each site of the upright mosaic, this is the site of the stored one that has its colour.
+        """
+        turn = partial(set_upright, orientation=self.orientation)
+        return [int(number) for number in moved_pattern("0123", turn, self.samples.shape)]
+
+    def in_upright_order(self, stored: Sequence[Item]) -> list[Item]:
+        """From something for each site of the stored mosaic."""
+        return [stored[site] for site in self.stored_sites]
+
+    def in_stored_order(self, upright: Sequence[Item]) -> list[Item]:
+        """The other way round."""
+        return [upright[self.stored_sites.index(site)] for site in range(len(upright))]
+
     def upright_pattern(self, pattern: str) -> str:
-        """What a Bayer pattern of the stored mosaic becomes, when that is turned upright."""
-        return moved_pattern(pattern, partial(set_upright, orientation=self.orientation), self.samples.shape)
+        return "".join(self.in_upright_order(pattern))
 
 
 def set_upright(image: Array, orientation: int) -> Array:

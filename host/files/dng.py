@@ -8,14 +8,33 @@ import numpy as np
 
 from ninepix.golden.pixels import COLOURS, MAX_DEPTH, Array, top_of
 
-from .decoded import Decoded, Sensor, pixel_shape_of
+from .decoded import Decoded, pixel_shape_of
+from .sensor import Sensor
 
-_COLOURS = "rgbcmyw"  # as CFAPlaneColor numbers them
+_COLOURS = "rgbcmyw"  # as CFAPattern numbers them
 _RECTANGULAR = 1  # of CFALayout
 _RATIONALS = (5, 10)  # of TIFF's types
 _DAYLIGHT_KELVINS, _UNKNOWN_KELVINS = 6500, 4000
-_KELVINS = {1: 5500, 3: 2850, 4: 5500, 9: 5500, 10: 6500, 11: 7500, 12: 6400, 13: 5000, 15: 3500, 16: 2900}
-_KELVINS |= {17: 2856, 18: 4874, 19: 6774, 20: 5503, 21: 6504, 22: 7504, 23: 5003, 24: 3200}
+_KELVINS = {
+    1: 5500,  # daylight
+    3: 2850,  # tungsten
+    4: 5500,  # flash
+    9: 5500,  # fine weather
+    10: 6500,  # cloudy weather
+    11: 7500,  # shade
+    12: 6400,  # daylight fluorescent
+    13: 5000,  # day white fluorescent
+    15: 3500,  # white fluorescent
+    16: 2900,  # warm white fluorescent
+    17: 2856,  # standard light A
+    18: 4874,  # standard light B
+    19: 6774,  # standard light C
+    20: 5503,  # D55
+    21: 6504,  # D65
+    22: 7504,  # D75
+    23: 5003,  # D50
+    24: 3200,  # studio tungsten
+}
 """The colour temperature of each of EXIF's light sources."""
 _CORRECTIONS = {
     "corrections such as a gain map for its lens's shading": (51008, 51009, 51022),  # OpcodeList1 to 3
@@ -39,6 +58,8 @@ def _pattern(page: Any) -> str | None:
         return None
     if page.tags.valueof("CFALayout", _RECTANGULAR) != _RECTANGULAR:
         return "staggered"
+    if "CFAPlaneColor" in page.tags and _numbers(page, "CFAPlaneColor", 0).tolist() != [0, 1, 2]:
+        return "in planes other than red, green and blue"
     colours = _numbers(page, "CFAPattern", 0).astype(int).reshape(page.tags.valueof("CFARepeatPatternDim", (2, 2)))
     colours = np.roll(colours, page.tags.valueof("ActiveArea", (0, 0))[:2], (0, 1))
     if np.array_equal(np.tile(colours[:2, :2], np.array(colours.shape) // 2), colours):
@@ -69,12 +90,14 @@ def _daylight_matrix(page: Any) -> Array | None:
         light = _tag(page, f"CalibrationIlluminant{number}")
         return abs(_KELVINS.get(0 if light is None else int(light[0]), _UNKNOWN_KELVINS) - _DAYLIGHT_KELVINS)
 
-    for number in sorted((2, 1, 3), key=distance):
+    for number in sorted((2, 1, 3), key=distance):  # the second wins a tie, as it is usually the one for daylight
         if (matrix := _tag(page, f"ColorMatrix{number}")) is not None and matrix.size == COLOURS**2:
             calibration = _tag(page, f"CameraCalibration{number}")
-            own = np.eye(COLOURS) if calibration is None else calibration.reshape(COLOURS, COLOURS)
+            calibration = np.eye(COLOURS) if calibration is None else calibration.reshape(COLOURS, COLOURS)
             gains = _tag(page, "AnalogBalance")
-            return np.diag(np.ones(COLOURS) if gains is None else gains) @ own @ matrix.reshape(COLOURS, COLOURS)
+            return (
+                np.diag(np.ones(COLOURS) if gains is None else gains) @ calibration @ matrix.reshape(COLOURS, COLOURS)
+            )
     return None
 
 
@@ -92,6 +115,8 @@ def _unapplied(page: Any, area: tuple[slice, slice]) -> tuple[str, ...]:
     asked = [what for what, codes in _CORRECTIONS.items() if any(code in tags for code in codes)]
     if any(np.ptp(_numbers(page, name, 0)) >= 1 for name in ("BlackLevelDeltaH", "BlackLevelDeltaV")):
         asked.append("a black level for each row or column")
+    if np.ptp(_numbers(page, "WhiteLevel", 0)):
+        asked.append("a white level for each channel")
     if (exposure := _tag(page, "BaselineExposure")) is not None and exposure[0]:
         asked.append(f"an exposure of {exposure[0]:+.2g} stops")
     whole = [side.stop - side.start for side in reversed(area)]

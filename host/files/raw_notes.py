@@ -1,4 +1,4 @@
-"""What a raw file says and a job leaves undone."""
+"""Notes about the tags of a DNG that a job's steps do not apply."""
 
 import logging
 from collections.abc import Collection, Iterator, Sequence
@@ -10,8 +10,9 @@ from ninepix.golden.steps.grey_and_bayer import BAYER_PATTERNS, Demosaic
 from ninepix.golden.steps.sizes import Crop
 from ninepix.golden.steps.tone import Levels, SiteLevels
 
-from .decoded import Decoded, Sensor
+from .decoded import Decoded
 from .options import Reading
+from .sensor import Sensor
 
 _log = logging.getLogger("ninepix")
 
@@ -32,11 +33,12 @@ def _about_the_sensor(decoded: Decoded, sensor: Sensor, bits: int | None, kinds:
     if sensor.unapplied:
         yield f"asks for {', and for '.join(sensor.unapplied)}; no step here applies that"
     black, white = round(sensor.black.mean()), sensor.white
+    full_scales = {decoded.top, top_of(bits)} if bits else {decoded.top}
     as_they_are = "" if bits == white.bit_length() else f"; --bits {white.bit_length()} takes its values as they are"
     if Levels in kinds or SiteLevels in kinds:
         if not bits and decoded.top not in (255, 65535):
             yield f"is scaled from {decoded.top.bit_length()} bits, which moves its levels{as_they_are}"
-    elif black or white != (top_of(bits) if bits and white != decoded.top else decoded.top):
+    elif black or white not in full_scales:
         yield f"says that black is {black} and white is {white}, which only develop or levels apply{as_they_are}"
 
 

@@ -122,6 +122,7 @@ class Backend(Target):
             notes.nothing_to_verify()
         notes.about_steps(graph)
         notes.about_image(pixels, graph)
+        notes.about_tiles(Size.of(pixels), graph)
         firsts = chain([pixels], _like_the_first(pixels, others, graph.inputs[0].bits, depth is not None))
         frames = frames_with(firsts, {name: inputs[name] for name in graph.names}, graph.inputs[0].bits)
         notes.about_views(frame := next(frames), graph)

@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 from ninepix.golden.borders import REPLICATE
 from ninepix.golden.errors import UsageError
 from ninepix.golden.graph import Graph, Node
-from ninepix.golden.pixels import Array
+from ninepix.golden.pixels import Array, Size
 from ninepix.golden.steps.base import Given, Step
 from ninepix.golden.steps.binary import Binary, Thin
 from ninepix.golden.steps.blobs import Blobs
+from ninepix.golden.steps.clahe import Clahe
 from ninepix.golden.steps.colour_mixing import Matrix
 from ninepix.golden.steps.convolution import Convolution
 from ninepix.golden.steps.corners import Fast
@@ -30,6 +31,7 @@ from ninepix.golden.steps.variable_filter import Filter
 _TAKE_ALL_BUT_ZERO = Binary, Blobs, Discs, Mask, Paint, Points  # for object
 _MAY_STAND_BEFORE_THOSE = Fast, Unpack  # beside the steps that make a binary picture
 _ROWS_TO_TRY, _SURE = 96, 30  # of a stereo pair; and the per cent by which a sure match wins
+_MOST_LEFT_OUT = 0.05  # of a picture, by the tiles of clahe
 _log = logging.getLogger("ninepix")
 
 
@@ -99,6 +101,18 @@ def about_image(image: Array, graph: Graph) -> None:
             "the image's brightest value is %d, not %d, so invert leaves no background for %s; put threshold:0 first",
             *(high, top, step),
         )
+
+
+def about_tiles(size: Size, graph: Graph) -> None:
+    for node in graph.nodes:
+        if isinstance(step := node.step, Clahe):
+            own = graph.sizes(size)[node.sources[0]]
+            tiling = step.tiling(own)
+            if (left_out := 1 - tiling.area * tiling.tiles / (own.width * own.height)) > _MOST_LEFT_OUT:
+                _log.warning(
+                    "the tiles of %s do not divide %s, so %.0f%% of it is not counted; choose tiles that do",
+                    *(step, own, 100 * left_out),
+                )
 
 
 def about_views(frame: Sequence[Array], graph: Graph) -> None:

@@ -12,7 +12,7 @@ from skimage import data
 from skimage.metrics import peak_signal_noise_ratio
 
 from ninepix.golden import UsageError, model, parse
-from ninepix.host import run_frames
+from ninepix.host import run, run_frames
 
 
 @pytest.mark.parametrize(("depth", "bits"), [(8, 8), (10, 8), (16, 1), (1, 16), (3, 8), (8, 12), (12, 16), (5, 11)])
@@ -117,6 +117,13 @@ def test_clahes_defaults_and_sizes_that_the_tiles_do_not_divide():
         assert model(noise(*shape), "clahe").shape == shape
 
 
+def test_tiles_that_leave_much_out_get_a_note(caplog):
+    for shape in ((303, 384), (100, 100)):
+        run(noise(*shape), "clahe", on="golden")
+    (note,) = caplog.messages
+    assert "100x100, so 8%" in note
+
+
 @pytest.mark.parametrize(
     ("steps", "depth", "cause"),
     [
@@ -133,6 +140,8 @@ def test_clahes_defaults_and_sizes_that_the_tiles_do_not_divide():
         ("rgb clahe", 8, "grey"),
         ("balance", 8, "three channels"),
         ("rgb defects", 8, "one channel"),
+        ("shrink:2 defects", 8, "mix up the colours"),
+        ("resize:5x5 levels:1,2,3,4:99", 8, "mix up the colours"),
         ("defects:256", 8, "margin"),
         ("demosaic:rggb:best", 8, "malvar"),
     ],

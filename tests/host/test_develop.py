@@ -106,6 +106,14 @@ def test_steps_before_and_after(cli, refused):
     np.testing.assert_array_equal(Image.open("grey.png"), model(developed(cli)[0], "grey"))
     refused("run shot.dng other.png blur develop", 2, "no step before it but defects")
     refused("run shot.dng other.png develop --depth 8", 2, "leave --depth")
+    refused("run shot.dng other.png develop --bits 8", 1, "needs 10 bits")
+    refused("run shot.dng other.png develop grey absdiff:b --with b=grey.png", 2, "develop reads one file")
+
+
+def test_a_turned_file_with_no_margin_has_one_line_for_run_and_for_export(cli):
+    write_dng("shot.dng", SMALL, black=(60, 64, 66, 70), orientation=6)
+    picture, printed = developed(cli)
+    assert printed.count("demosaic") == 1 and peak_signal_noise_ratio(picture, np.rot90(SMALL, -1)) > 30
 
 
 def test_a_white_that_is_given_as_a_chromaticity(cli):
@@ -122,6 +130,10 @@ def test_a_white_that_is_given_as_a_chromaticity(cli):
         ({"extra": [rationals(50730, 0.5)]}, "+0.5 stops"),
         ({"extra": [(50720, "H", 2, (28, 20))]}, "a crop to 28x20"),
         ({"extra": [rationals(50716, np.arange(24))]}, "each row or column"),
+        (
+            {"pattern": None, "black": (0, 0, 0), "without": [50717], "extra": [(50717, "H", 3, (999, 1023, 999))]},
+            "each channel",
+        ),
         ({"matrices": ()}, "no colour matrix"),
         ({"without": [50728]}, "no white balance"),
     ],
@@ -138,6 +150,8 @@ def test_what_it_cannot_honour_gets_one_note(noted, tags, note):
         ({"without": [50717], "extra": [(50717, "H", 1, 60)]}, "white is 60"),
         ({"without": [50728], "extra": [rationals(50728, (0, 1, 1), "2I")]}, "AsShotNeutral"),
         ({"matrices": [(D65, np.ones((3, 3)))]}, "ColorMatrix"),
+        ({"without": [50829], "extra": [(50829, "H", 4, (0, 0, 0, 0))]}, "ActiveArea"),
+        ({"extra": [(50710, "B", 3, (2, 1, 0))]}, "planes other than"),
     ],
 )
 def test_tags_that_cannot_be(refused, tags, cause):

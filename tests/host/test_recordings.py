@@ -187,3 +187,8 @@ def test_a_gif_that_is_too_fast_is_slowed(tmp_path, caplog):
     write_frames(path := tmp_path / "out.gif", GREY, rate=240)
     with Image.open(path) as gif:
         assert gif.info["duration"] == 20 and "at most 50 frames" in caplog.text
+
+
+def test_a_recordings_overlay_is_no_gif(refused):
+    write_frames("in.tif", GREY)
+    refused("run in.tif out.csv threshold:99 blobs --overlay out.gif --on golden", 2, "use .tif or .mkv")
