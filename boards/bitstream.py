@@ -25,7 +25,7 @@ from . import vivado
 from .board import Board
 from .catalogue import BoardLike, board_named
 from .chips import chip_of
-from .pins import MODULE, Pins
+from .pins import MODULE, FirmwareTop
 from .programming import load, programmer_for
 from .synthesis import Cost, clock_rates_in, read_cost
 from .tools import run_tool
@@ -126,7 +126,9 @@ def build(
     require_programmer(board, program)
     if board.bridge:
         board.bridge.require(baud)
-    return build_design(board, Pins(board.verilog(baud, MODULE), clock, board.uart), Path(folder), baud, clock, program)
+    return build_design(
+        board, FirmwareTop(board.verilog(baud, MODULE), clock, board.uart), Path(folder), baud, clock, program
+    )
 
 
 def _require_ram(board: Board) -> None:

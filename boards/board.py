@@ -91,8 +91,8 @@ class Board:
         )
 
     def _firmware(self, baud: int) -> Firmware:
-        huge = getattr(self.platform(), "device", "") == "iCE40UP5K"
-        return Firmware(self.name, self.held or self.fit, self.clock(baud), baud, self.buffer, huge)
+        has_spram = chip_of(self.platform()).has_spram
+        return Firmware(self.name, self.held or self.fit, self.clock(baud), baud, self.buffer, has_spram)
 
     def verilog(self, baud: int, top: str) -> str:
         """The firmware, which a bitstream and the virtual board are both made from."""

@@ -11,7 +11,7 @@ from ninepix.golden.errors import NinepixError, UsageError
 
 from .board import Board
 from .chips import chip_of
-from .pins import request_uart, video_chip_of
+from .pins import request_leds, request_uart, video_chip_of
 
 
 def _check_pins(board: Board) -> None:
@@ -23,9 +23,7 @@ def _check_pins(board: Board) -> None:
         raise UsageError(f"{board.platform.__name__} has no default_clk; name its oscillator's resource there")
     request_uart(chip_of(platform), board.uart)
     platform.request(platform.default_clk, dir="-")
-    for led in range(4):
-        if ("led", led) in platform.resources:
-            platform.request("led", led, dir="-")
+    request_leds(platform, 4)
     for port in filter(None, (board.monitor, board.camera)):
         port.request(video_chip_of(platform))
 

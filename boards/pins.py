@@ -25,6 +25,12 @@ def request_uart(chip: Chip, uart: Uart | None) -> Any:
     return uart.request(chip) if uart else requested(chip.platform, "uart")
 
 
+def request_leds(platform: Platform, count: int) -> dict[int, Any]:
+    """Those of the first `count` that the board has, by their numbers."""
+    numbers = [number for number in range(count) if ("led", number) in platform.resources]
+    return {number: platform.request("led", number, dir="-") for number in numbers}
+
+
 def video_chip_of(platform: Platform) -> VideoChip:
     if not isinstance(chip := chip_of(platform), VideoChip):
         raise UsageError(f"live is for the ECP5, AMD's 7 series and the Tang Nano 9K, and not the {platform.device}")
@@ -54,13 +60,14 @@ def add_firmware(
         o_leds=leds,
         **ports,
     )
-    for index, lit in enumerate(leds):
-        if ("led", index) in platform.resources:
-            m.submodules[f"led{index}"] = led = io.Buffer("o", platform.request("led", index, dir="-"))
-            m.d.comb += led.o.eq(lit)
+    for number, pin in request_leds(platform, len(leds)).items():
+        m.submodules[f"led{number}"] = led = io.Buffer("o", pin)
+        m.d.comb += led.o.eq(leds[number])
 
 
-class Pins(Elaboratable):
+class FirmwareTop(Elaboratable):
+    """The top of a bitstream: the firmware's `verilog`, on a `clock` of this rate."""
+
     def __init__(self, verilog: str, clock: int, uart: Uart | None = None) -> None:
         self._verilog, self._clock, self._uart = verilog, clock, uart
 

@@ -28,6 +28,11 @@ class Chip:
         """Of all its block RAM, if we know."""
         return None
 
+    @property
+    def has_spram(self) -> bool:
+        """Whether it has large single-port RAMs beside its block RAM."""
+        return False
+
     def clock_rates(self) -> list[int]:
         """Those that the firmware can have, in Hz, the most suitable first."""
         return [self.oscillator]

@@ -19,6 +19,10 @@ class Ice40(Chip):
     def ram_bits(self) -> int:
         return _MOST_BLOCKS * _BITS_A_BLOCK
 
+    @property
+    def has_spram(self) -> bool:
+        return bool(self.platform.device == "iCE40UP5K")
+
     def clock_rates(self) -> list[int]:
         rate = self.oscillator
         multiples = [times for times, (up, _) in _DIVIDERS.items() if _LOWEST_VCO <= up * rate <= _HIGHEST_VCO]

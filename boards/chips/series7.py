@@ -27,8 +27,8 @@ class Series7(VideoChip):
     def _dividers(self, rate: int) -> tuple[int, int, int] | None:
         """Before the PLL's loop, in it, and after it."""
         for down, up in product(range(1, self.oscillator // _SLOWEST_REFERENCE + 1), range(2, 65)):
-            vco, rest = divmod(self.oscillator * up, down)
-            if vco in _VCO and not rest and not vco % rate:
+            vco, remainder = divmod(self.oscillator * up, down)
+            if vco in _VCO and not remainder and not vco % rate:
                 return down, up, vco // rate
         return None
 

@@ -58,7 +58,7 @@ def test_an_oscillator_of_no_whole_rate_gets_no_pll(name, clock, pin):
         resources = (Resource(clock, 0, Pins(pin, dir="i"), Clock(100e6 / 3)), *usual.resources[1:])
 
     rate = replace(BOARDS[name], platform=Odd).clock(3_000_000)
-    design = Odd().prepare(pins.Pins("", rate)).files["top.il"]
+    design = Odd().prepare(pins.FirmwareTop("", rate)).files["top.il"]
     assert rate == 33_333_333 and "ninepix_firmware" in design and "PLL" not in design
 
 
@@ -69,7 +69,7 @@ def test_a_platform_with_no_uart():
         resources = tuple(each for each in usual.resources if each.name != "uart")
 
     with pytest.raises(UsageError, match="Mute has no resource uart"):
-        Mute().prepare(pins.Pins("", 12_000_000))
+        Mute().prepare(pins.FirmwareTop("", 12_000_000))
 
 
 def test_a_cache_that_cannot_be_written_is_named(tmp_path, monkeypatch):
@@ -95,7 +95,7 @@ def test_the_clock_for_a_baud_rate(name, baud, mhz):
 @pytest.mark.parametrize("name", ["icebreaker", "hx8k"])
 @pytest.mark.parametrize("mhz", [24, 36])
 def test_an_ice40s_pll_gives_the_rate_that_the_firmware_counts_on(name, mhz):
-    design = BOARDS[name].platform().prepare(pins.Pins("", mhz * 1_000_000)).files["top.il"]
+    design = BOARDS[name].platform().prepare(pins.FirmwareTop("", mhz * 1_000_000)).files["top.il"]
     divider = {letter: int(value) for letter, value in re.findall(r"\\DIV([RFQ]) (\d+)\n", design)}
     vco = 12 * (divider["F"] + 1) / (divider["R"] + 1)
     assert 533 <= vco <= 1066 and vco / 2 ** divider["Q"] == mhz
