@@ -152,6 +152,12 @@ class Stage:
         return register
 
 
+def latency_of(build: Callable[[Stage], object]) -> int:
+    """The clocks that this logic takes, found by building it once on a stage that is thrown away."""
+    build(stage := Stage())
+    return stage.latency
+
+
 class Wires(Stage):
     """A stage without registers, for logic on constants that synthesis should fold away."""
 

@@ -128,7 +128,8 @@ def _named(kernel: Kernel, name: str, is_tall: bool) -> Kernel:
 def _lower(step: Morphology, context: Context) -> Hardware:
     depth, parts = context.depth, _decomposed(step.element, step.repeats)
 
-    is_tall = step.element.trimmed().size[0] >= _TALL and not context.ram.IS_FAR  # there, any element has that clock
+    # With far RAMs, every window has the extra register already.
+    is_tall = step.element.trimmed().size[0] >= _TALL and not context.ram.IS_FAR
 
     def chain(operator: str) -> list[Kernel]:
         return [

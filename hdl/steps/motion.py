@@ -16,6 +16,7 @@ from ..parts.stage import Stage
 from .statistics.remembering import Remembering
 
 _MOST_PIXELS = 1 << 22
+_UPDATING = 2  # cycles from an average to its new total
 
 
 class RunningAverage(Remembering):
@@ -36,7 +37,7 @@ class RunningAverage(Remembering):
         self._pixels, self._bits = pixels, takes.bits // context.channels + shift
         self._totals = FrameRam(self._bits * context.channels, pixels, context.ram)
         self.latency = self._totals.latency + 1
-        self.recovery = self.latency + self._totals.write_latency + 5
+        self.recovery = self.latency + _UPDATING + self._totals.write_latency + self.HANDOVER
         self.ram_bits, self.frame_breaks = pixels * self._bits * context.channels, Signal()
         self.notes["Average"] = "starts from the first frame after a reset, and again after a frame that is cut short."
 
@@ -45,14 +46,14 @@ class RunningAverage(Remembering):
         m.submodules.totals = totals = self._totals
         is_pixel, ends = self._watch(m)
         address = Signal.like(totals.read_address)
-        is_spoilt = Signal()
+        has_fault = Signal()
         # A bit for each frame that is still to be a first one. Earlier steps may need some frames themselves.
         firsts = Signal(1 + self._settling, init=-1 % (2 << self._settling))
         with m.If(self.enable & is_pixel):
             m.d.sync += address.eq(Mux(ends, 0, address + 1))
-        m.d.sync += is_spoilt.eq((is_spoilt | self.frame_breaks) & ~(self.enable & ends))
+        m.d.sync += has_fault.eq((has_fault | self.frame_breaks) & ~(self.enable & ends))
         with m.If(self.enable & ends):
-            m.d.sync += firsts.eq(Mux(is_spoilt | self.frame_breaks | (address != self._pixels - 1), -1, firsts >> 1))
+            m.d.sync += firsts.eq(Mux(has_fault | self.frame_breaks | (address != self._pixels - 1), -1, firsts >> 1))
 
         pixel, is_first = values.delay([self.i.pixels[0], firsts[0]], totals.latency, ["pixel", "first"])
         averages, new_totals, depth = [], [], self._bits - shift
@@ -65,7 +66,7 @@ class RunningAverage(Remembering):
             change, held = values.delay([own - total[shift:], total], 1, ["change", "held"])
             averages.append([total[shift:]])
             new_totals.append(values.delay((held + change)[: self._bits], 1, "new_total"))
-        clocks = self.latency + 2
+        clocks = self.latency + _UPDATING
         m.d.comb += [
             totals.enable.eq(self.enable),
             totals.read_address.eq(address),

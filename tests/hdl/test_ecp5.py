@@ -31,6 +31,8 @@ def test_only_a_core_that_stores_lines_has_the_primitive():
 def test_lines_too_long_for_one_block():
     with pytest.raises(UsageError, match="up to 16384 beats"):
         export("sobel", family="ecp5", max_width=20000)
+    with pytest.raises(UsageError, match="up to 64 tiles"):
+        export("clahe:2:9x8", family="ecp5", size=(64, 64))
 
 
 @pytest.mark.deep

@@ -68,9 +68,8 @@ class Engine(Intake):
             "framed": framed_beat(bits, lanes, sizes.partial),
         }
         shortest_line = self._datapath.shortest_line if self.lines else 0
-        super().__init__(network.takes.bits, sizes, framing, settings, gives[marks], shortest_line)
-        if self._is_wide:  # the frame takes a clock more to arrive, which its settings use to cross the chip
-            self._applies_settings = Signal(name="has_opened")
+        settings_delay = _WIDE_FEED_LATENCY - _FEED_LATENCY if self._is_wide else 0
+        super().__init__(network.takes.bits, sizes, framing, settings, gives[marks], shortest_line, settings_delay)
 
     def elaborate(self, platform: object) -> Module:
         m = self._take_frames()
@@ -144,7 +143,7 @@ class Engine(Intake):
             datapath.address.eq(values.delay(framer.column, clocks - 1, "address")),
             datapath.restart.eq(values.delay(framer.restarted, clocks - 1, "restart")),
         ]
-        m.d.sync += [values.statements, control.statements, self._applies_settings.eq(framer.opens)]
+        m.d.sync += [values.statements, control.statements]
 
     def _pace_frames(self, m: Module, frame_comes_out: Value) -> None:
         """Say when a flush ends, and when a frame may open. The datapath has room for the settings of two."""

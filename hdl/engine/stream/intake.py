@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from amaranth.hdl import Cat, Module, Signal
 from amaranth.lib import data, wiring
 
+from ...parts.stage import Stage
 from ..beats import framed_beat, packet_beat, video_beat
 from ..core import SIZE_PORTS, Core, Ports, settings_port, stream_ports
 from ..sizes import Sizes
@@ -22,6 +23,8 @@ class Intake(Core):
         Signals that it sets for each frame as that opens, by name.
     gives, shortest_line
         For a subclass: the payload of `o`, and as for the framer.
+    settings_delay
+        0, or 1 to set them a clock later, so that they have time to cross a large chip.
 
     Ports
     -----
@@ -47,11 +50,12 @@ class Intake(Core):
         settings: Mapping[str, Signal],
         gives: data.StructLayout | None = None,
         shortest_line: int = 0,
+        settings_delay: int = 0,
     ) -> None:
         self._sizes, self._framing, self._settings = sizes, framing, settings
         self._framer = Framer(bits, sizes, framing, shortest_line)
         self.opens = self._framer.opens
-        self._applies_settings = self.opens  # a subclass may take a clock longer
+        self._settings_delay = settings_delay
         self.hold = Signal()
         takes = (packet_beat if framing == "packets" else video_beat)(bits, sizes.lanes)
         ports: Ports = stream_ports(takes, gives or framed_beat(bits, sizes.lanes, sizes.partial))
@@ -83,6 +87,9 @@ class Intake(Core):
             settings_read = Signal(self.settings.shape(), reset_less=True)
             with m.If(~framer.holds_first):
                 m.d.sync += settings_read.eq(self.settings)
-            with m.If(self._applies_settings):
+            later = Stage(resets=True)
+            has_opened = later.delay(framer.opens, self._settings_delay, "has_opened")
+            m.d.sync += later.statements
+            with m.If(has_opened):
                 m.d.sync += [each.eq(settings_read[name]) for name, each in self._settings.items()]
         return m

@@ -49,7 +49,7 @@ class BankedRam(wiring.Component):
 
 
 class FrameRam(wiring.Component):
-    """As a `LineRam`, of any depth. Where the family's blocks lie far away, it has a register on each way.
+    """As a `LineRam`, of any depth. Where the family's blocks lie far away, a register stands on each side of them.
 
     A word comes `latency` cycles after its address, and a write takes `write_latency` cycles more than a block's.
     """
@@ -60,16 +60,16 @@ class FrameRam(wiring.Component):
         self._banks = [
             ram(bits, max(2, min(ram.MOST_WORDS, words - start))) for start in range(0, words, ram.MOST_WORDS)
         ]
-        self._low_bits, self.write_latency = (ram.MOST_WORDS - 1).bit_length(), int(ram.IS_FAR)
+        self._low_bits, self.write_latency = (ram.MOST_WORDS - 1).bit_length(), 1 if ram.IS_FAR else 0
         self.latency = ram.READ_LATENCY + 2 * self.write_latency
         address = range(max(2, words))
         writing = {"writes": In(1), "write_address": In(address), "write_data": In(bits)}
         super().__init__({"enable": In(1), **writing, "read_address": In(address), "read_data": Out(bits)})
 
     def elaborate(self, platform: object) -> Module:
-        m, stage, control, low, way = Module(), Stage(), Stage(resets=True), self._low_bits, self.write_latency
+        m, stage, control, low, extra = Module(), Stage(), Stage(resets=True), self._low_bits, self.write_latency
         read_address, write_address, write_data = stage.delay(
-            [self.read_address, self.write_address, self.write_data], way
+            [self.read_address, self.write_address, self.write_data], extra
         )
         was_read = stage.delay(self.read_address[low:], self.latency, "bank")
         for index, bank in enumerate(self._banks):
@@ -79,9 +79,11 @@ class FrameRam(wiring.Component):
                 bank.read_address.eq(read_address),
                 bank.write_address.eq(write_address),
                 bank.write_data.eq(write_data),
-                bank.writes.eq(control.delay(self.writes & (self.write_address[low:] == index), way, f"writes{index}")),
+                bank.writes.eq(
+                    control.delay(self.writes & (self.write_address[low:] == index), extra, f"writes{index}")
+                ),
             ]
-            word = stage.delay(bank.read_data, way, f"word{index}")
+            word = stage.delay(bank.read_data, extra, f"word{index}")
             with m.If(was_read == index):
                 m.d.comb += self.read_data.eq(word)
         with m.If(self.enable):

@@ -5,8 +5,11 @@ histogram. Between frames, `curves.py` makes a table of each histogram. `tables.
 of the four nearest tiles in one clock, which this file blends.
 """
 
+from functools import partial
+
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
 
+from ninepix.golden.errors import UsageError
 from ninepix.golden.steps.clahe import DEPTH, LEVELS, WEIGHT_BITS, Clahe, Tiling
 
 from ...engine.lowering import Context, Hardware, Recipe, lower
@@ -15,7 +18,7 @@ from ...engine.sizes import require_one_lane
 from ...parts.arithmetic.blends import bilinear
 from ...parts.arithmetic.comparators import at_most
 from ...parts.ram.lines import LineRam
-from ...parts.stage import Stage
+from ...parts.stage import Stage, latency_of
 from ..statistics.counts import Counts
 from ..statistics.remembering import Remembering
 from .curves import Curves
@@ -36,10 +39,11 @@ class TileEqualizer(Remembering):
         self._tiling, self._curves, self._tables = tiling, Curves(tiling), Tables(tiling, ram)
         self._counts = Counts(tiling.tiles * LEVELS, tiling.area, ram)
         self._excess = Counts(tiling.tiles, tiling.area, ram)
-        bilinear([Signal(DEPTH)] * 4, Signal(WEIGHT_BITS), Signal(WEIGHT_BITS), trial := Stage())
-        self.latency = Places.LATENCY + Tables.LATENCY + trial.latency
-        counting = _TILE_LATENCY + 2 * Counts.SETTLING + 2
-        self.recovery = counting + tiling.tiles * LEVELS + Counts.LATENCY + self._curves.latency + Tables.LATENCY + 3
+        blending = latency_of(partial(bilinear, [Signal(DEPTH)] * 4, Signal(WEIGHT_BITS), Signal(WEIGHT_BITS)))
+        self.latency = Places.LATENCY + Tables.LATENCY + blending
+        counting = _TILE_LATENCY + 2 * (Counts.SETTLING + 1)  # in both histograms, each with a register after it
+        sweeping = tiling.tiles * LEVELS + Counts.LATENCY + self._curves.latency + Tables.LATENCY
+        self.recovery = counting + sweeping + self.HANDOVER
         self.ram_bits = tiling.tiles * LEVELS * (DEPTH + tiling.area.bit_length())
 
     def elaborate(self, platform: object) -> Module:
@@ -99,11 +103,11 @@ class TileEqualizer(Remembering):
         m.d.comb += [
             counts.takes.eq(sweeps),
             excess.takes.eq(sweeps & (next_level == 0)),
-            curves.comes.eq(counts.comes),
+            curves.count_valid.eq(counts.comes),
             curves.count.eq(counts.count),
             curves.starts.eq(excess.comes),
             curves.excess.eq(excess.count),
-            tables.writes.eq(curves.gives),
+            tables.writes.eq(curves.entry_valid),
             tables.entry.eq(curves.entry),
         ]
         m.d.sync += self.recovered.eq(self.enable & (tables.is_full | counts.is_cleared))
@@ -112,4 +116,8 @@ class TileEqualizer(Remembering):
 @lower.register
 def _clahe(step: Clahe, context: Context) -> Hardware:
     tiling = step.tiling(context.sizes.fixed())
+    if tiling.tiles > (most := context.ram.MOST_WORDS // LEVELS):
+        raise UsageError(
+            f"this family's RAM holds up to {most} tiles, not {tiling.tiles}; use fewer, or leave --family out"
+        )
     return [Recipe(lambda takes: TileEqualizer(takes, tiling, context.ram))]

@@ -8,7 +8,7 @@ from ninepix.golden.steps.clahe import DEPTH, LEVELS, Tiling
 
 from ...parts.arithmetic.comparators import at_most
 from ...parts.arithmetic.constants import weighted_sums
-from ...parts.stage import Stage
+from ...parts.stage import Stage, latency_of
 
 _SUMMING = 4  # cycles from a count to the running sum
 
@@ -20,11 +20,11 @@ class Curves(wiring.Component):
     -----
     enable
         The clock enable.
-    comes, count
+    count_valid, count
         A tile's counts, from level 0 up, in cycles that follow each other.
     starts, excess
         With a tile's first count: how many of its pixels were beyond the clip.
-    gives, entry
+    entry_valid, entry
         The table's entries, `latency` cycles later.
     """
 
@@ -32,10 +32,9 @@ class Curves(wiring.Component):
 
     def __init__(self, tiling: Tiling) -> None:
         self._tiling, count = tiling, range(tiling.area + 1)
-        self._scaled(Signal(count), trial := Stage())
-        self.latency = _SUMMING + trial.latency
-        inputs = {"enable": In(1), "comes": In(1), "count": In(count), "starts": In(1), "excess": In(count)}
-        super().__init__({**inputs, "gives": Out(1), "entry": Out(DEPTH)})
+        self.latency = _SUMMING + latency_of(lambda stage: self._scaled(Signal(count), stage))
+        inputs = {"enable": In(1), "count_valid": In(1), "count": In(count), "starts": In(1), "excess": In(count)}
+        super().__init__({**inputs, "entry_valid": Out(1), "entry": Out(DEPTH)})
 
     def _scaled(self, pixels: Value, stage: Stage) -> Value:
         factor, shift = self._tiling.gain
@@ -51,7 +50,7 @@ class Curves(wiring.Component):
         so_far = Signal.like(self.count, reset_less=True)
         m.d.comb += [
             self.entry.eq(self._scaled(so_far, stage)),
-            self.gives.eq(control.delay(self.comes, self.latency, "comes")),
+            self.entry_valid.eq(control.delay(self.count_valid, self.latency, "valid")),
         ]
         with m.If(self.enable):
             m.d.sync += [stage.statements, control.statements, so_far.eq(Mux(starts, count, so_far + count))]
@@ -60,19 +59,21 @@ class Curves(wiring.Component):
         return m
 
     def _spread(self, m: Module, remainder: Value, starts: Value) -> Value:
-        """A cycle later: high for `remainder` levels, which are 256 // remainder apart, from the one that `starts`.
+        """High, a cycle later, for each level that gets one more count. The first of a tile's levels `starts`.
 
-        In place of that division, `room` loses the remainder at each level, and a level is due when it has run out.
+        OpenCV gives one more to every (256 // remainder)th level, until the remainder is used up. For a remainder of
+        100, those are the levels 0, 2, … 198. `countdown` finds that spacing by repeated subtraction. It is reloaded
+        with 256 − 2 · remainder, so that its sign marks the next such level.
         """
         stage = Stage()
-        held, refill = stage(remainder, LEVELS - 2 * remainder)
-        room = Signal(signed(DEPTH + 2), reset_less=True)
-        left = Signal(signed(DEPTH + 1), reset_less=True)  # counts the levels down to −1
-        gets_one = room[-1] & ~left[-1]
+        step, reload = stage(remainder, LEVELS - 2 * remainder)
+        countdown = Signal(signed(DEPTH + 2), reset_less=True)
+        still_to_give = Signal(signed(DEPTH + 1), reset_less=True)  # counts the levels down to −1
+        gets_one = countdown[-1] & ~still_to_give[-1]
         with m.If(self.enable):
             m.d.sync += [
                 stage.statements,
-                room.eq(Mux(starts, -1, Mux(room[-1], refill, room - held))),
-                left.eq(Mux(starts, remainder - 1, left - gets_one)),
+                countdown.eq(Mux(starts, -1, Mux(countdown[-1], reload, countdown - step))),
+                still_to_give.eq(Mux(starts, remainder - 1, still_to_give - gets_one)),
             ]
         return gets_one

@@ -1,12 +1,13 @@
 """The tiles' tables, in four RAMs."""
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ninepix.golden.steps.clahe import DEPTH, LEVELS, Tiling
 
 from ...parts.ram.lines import LineRam
+from ...parts.ram.parity import corners_of
 from ...parts.stage import Stage
 
 
@@ -52,15 +53,10 @@ class Tables(wiring.Component):
             m.d.comb += [ram.enable.eq(self.enable), ram.read_address.eq(stage.hold(address, f"address{y}{x}"))]
         self._write(m)
 
-        # Where the tile is an odd one, the even RAM has its neighbour.
         odd_column, odd_row = stage.delay([self.left[0], self.upper[0]], self.LATENCY - 1, ["odd_column", "odd_row"])
         words = {place: stage.hold(ram.read_data, "word{}{}".format(*place)) for place, ram in self._rams.items()}
-
-        def in_row(y: int, x: int) -> Value:
-            return Mux(odd_column, words.get((y, 1 - x), 0), words.get((y, x), 0))
-
-        corners = [Mux(odd_row, in_row(1 - y, x), in_row(y, x)) for y in range(2) for x in range(2)]
-        m.d.comb += self.corners.eq(Cat(stage.hold([Cat(each, Const(0, DEPTH))[:DEPTH] for each in corners], "corner")))
+        corners = corners_of(words, odd_row, odd_column).values()
+        m.d.comb += self.corners.eq(Cat(stage.hold(list(corners), "corner")))
         with m.If(self.enable):
             m.d.sync += stage.statements
         return m

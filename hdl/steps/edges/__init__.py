@@ -99,6 +99,7 @@ def twice_the_strongest(step: Edges, depth: int) -> Finish:
 
 def edges(step: Edges, depth: int, form: str = "auto") -> Kernel:
     if (step.operator, step.output, form) == ("sobel", "l1", "auto"):
+        # |gx| + |gy| = max(|gx + gy|, |gx − gy|). Only for Sobel are those two simpler than gx and gy.
         return sobel_diagonals(twice_the_strongest(step, depth))
     signs_matter = step.output in ("raw", "direction") or len(step.masks) == 8
     return edge_bank(step.masks, form).kernel(depth, finish(step, depth), signs_matter)

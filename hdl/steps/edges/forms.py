@@ -69,7 +69,8 @@ def sobel_diagonals(finish: Finish) -> Kernel:
 
     def column(column: Sequence[Value], stage: Stage) -> list[Value]:
         top, middle, bottom = column
-        upper, lower = stage(Complemented(top + middle), Complemented(bottom + middle))  # so that no carry is bare
+        # On the iCE40, a carry that goes straight into a register costs a cell and 1 ns more than an inverted one.
+        upper, lower = stage(Complemented(top + middle), Complemented(bottom + middle))
         return [~upper, lower]
 
     def combine(window: Window[Sequence[Value]], stage: Stage) -> Value:

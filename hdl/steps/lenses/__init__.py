@@ -9,12 +9,12 @@ from amaranth.hdl import Cat, Module, Signal
 from ninepix.golden.errors import UsageError
 from ninepix.golden.steps.lenses import FRACTION_BITS, Remap
 
-from ...engine.filters import Filter
+from ...engine.filters import Filter, lane_stages
 from ...engine.lowering import Context, Hardware, Recipe, lower
 from ...engine.raster import Raster
 from ...engine.sizes import require_one_lane
 from ...parts.arithmetic.blends import bilinear
-from ...parts.stage import Stage
+from ...parts.stage import Stage, latency_of
 from .mesh import Mesh
 from .store import LineStore, Reach
 
@@ -31,8 +31,8 @@ class Remapper(Filter):
         self._channels, self._depth, self.lines = context.channels, context.depth, reach.lines_late
         self._mesh = Mesh(takes, step, self.lines, context.ram)
         self._store = LineStore(takes, step.size, reach, self._mesh.place.shape(), context.ram)
-        bilinear([Signal(self._depth)] * 4, Signal(FRACTION_BITS), Signal(FRACTION_BITS), trial := Stage())
-        self._mixing = trial.latency
+        corners, fraction = [Signal(self._depth)] * 4, Signal(FRACTION_BITS)
+        self._mixing = latency_of(lambda stage: bilinear(corners, fraction, fraction, stage))
         self.latency = self._mesh.latency + self._store.latency + self._mixing
         self.reach, self.ram_bits = step.size.width, reach.rows * step.size.width * takes.bits
         self.notes["Map"] = f"a mesh of {step.spacing} pixels; it stores {reach.rows} lines."
@@ -42,7 +42,7 @@ class Remapper(Filter):
         m.submodules.mesh, m.submodules.store = mesh, store = self._mesh, self._store
         m.d.comb += [mesh.enable.eq(self.enable), mesh.i.eq(self.i)]
         m.d.comb += [store.enable.eq(self.enable), store.i.eq(mesh.o), store.place.eq(mesh.place)]
-        stages, results = [Stage(f"channel{channel}" * (self._channels > 1)) for channel in range(self._channels)], []
+        stages, results = [stage for (stage,) in lane_stages(self._channels, 1)], []
         for channel, stage in enumerate(stages):
             corners = [corner.word_select(channel, self._depth) for corner in store.corners]
             results.append(bilinear(corners, store.across, store.down, stage))
@@ -56,7 +56,7 @@ class Remapper(Filter):
 @lower.register
 def _remap(step: Remap, context: Context) -> Hardware:
     require_one_lane(context.sizes.lanes)
-    context.sizes.fixed()
+    context.sizes.fixed()  # refuses a size that comes at run time
     if step.spacing == 1 or step.nodes[1:, 1:, 0].size > _MOST_CELLS:
         raise UsageError(
             f"its map is too rough for a core, as it needs a node every {step.spacing} pixel(s); smooth it, leave the "

@@ -17,7 +17,7 @@ from ...engine.raster import Raster
 from ...parts.arithmetic.adders import resize
 from ...parts.arithmetic.products import product
 from ...parts.ram.lines import LineRam
-from ...parts.stage import Stage
+from ...parts.stage import Stage, latency_of
 
 _ROM_LATENCY = LineRam.READ_LATENCY + 2  # with a register on each side
 
@@ -49,8 +49,8 @@ class Mesh(wiring.Component):
         }
         self._word = data.StructLayout({name: _shape_of(each) for name, each in self._terms.items()})
         self._shifts = {axis: _shape_of(nodes[..., index], FRACTION_BITS + 2) for index, axis in enumerate("xy")}
-        self._start_and_slope(Signal(self._word), "x", Signal(self._bits), trial := Stage())
-        self.latency = _ROM_LATENCY + trial.latency + 1
+        products = latency_of(lambda stage: self._start_and_slope(Signal(self._word), "x", Signal(self._bits), stage))
+        self.latency = _ROM_LATENCY + products + 1  # and the running sum
         place = {"x": range(step.size.width + 1), "y": range(step.size.height + 1)}
         place |= {f"d{axis}": shape for axis, shape in self._shifts.items()}
         super().__init__({"enable": In(1), "i": In(takes), "o": Out(takes), "place": Out(data.StructLayout(place))})
@@ -67,7 +67,7 @@ class Mesh(wiring.Component):
         m, stage, control, marks, bits = Module(), Stage(), Stage(resets=True), self.i.marks, self._bits
         cells = zip(*(each.ravel().tolist() for each in self._terms.values()), strict=True)
         words = [self._word.const(dict(zip(self._terms, cell, strict=True))).as_bits() for cell in cells]
-        m.submodules.rom = rom = self._ram(self._word.size, max(2, len(words)), words)
+        m.submodules.rom = rom = self._ram.rom(self._word.size, words)
 
         in_frame = Signal(self._lines + 1)  # bit k: the row k lines above the incoming one belongs to a frame
         x = Signal(max(bits, len(self.place.x)))

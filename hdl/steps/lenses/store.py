@@ -19,9 +19,11 @@ from ...engine.raster import Raster
 from ...parts.arithmetic.comparators import at_most
 from ...parts.arithmetic.constants import times
 from ...parts.ram.lines import LineRam
-from ...parts.stage import Stage
+from ...parts.ram.parity import corners_of
+from ...parts.stage import Stage, latency_of
 
 _PARITIES = "even", "odd"
+_FINDING_THE_ROW, _ORDERING = 3, 2  # cycles
 
 
 class Reach(NamedTuple):
@@ -54,9 +56,9 @@ class LineStore(wiring.Component):
     def __init__(self, takes: Raster, size: Size, reach: Reach, place: data.StructLayout, ram: type[LineRam]) -> None:
         self._size, self._reach, self._pairs = size, reach, (size.width + 1) // 2
         words = max(2, self._pairs * reach.rows // 2)
-        self._rams = {parities: ram(takes.bits, words) for parities in product(range(2), repeat=2)}
-        times(Signal(range(reach.rows)), self._pairs, trial := Stage())
-        self.latency = 4 + trial.latency + 1 + ram.READ_LATENCY + 2
+        self._rams = {parities: ram(takes.bits, words) for parities in product(range(2), range(2))}
+        addressing = 1 + latency_of(lambda stage: times(Signal(range(reach.rows)), self._pairs, stage)) + 1
+        self.latency = _FINDING_THE_ROW + addressing + ram.READ_LATENCY + _ORDERING
         results = {"corners": data.ArrayLayout(takes.bits, 4), "across": FRACTION_BITS, "down": FRACTION_BITS}
         ports = {"enable": In(1), "i": In(takes), "place": In(place)}
         super().__init__(ports | {name: Out(shape) for name, shape in results.items()})
@@ -84,7 +86,8 @@ class LineStore(wiring.Component):
         shifted = [place[axis] + place[f"d{axis}"].shift_right(FRACTION_BITS) for axis in "xy"]
         x, y = stage.delay(shifted, 1, ["x", "y"])
         inside = stage.delay([self._is_inside(y, self._size.height), self._is_inside(x, self._size.width)], 1, "inside")
-        x, written, column = stage.delay(x, 2, "left"), *stage.delay([written, place.x], 3, ["written", "column"])
+        x = stage.delay(x, _FINDING_THE_ROW - 1, "left")
+        written, column = stage.delay([written, place.x], _FINDING_THE_ROW, ["written", "column"])
 
         # Each parity's row and column, counted in pairs; and then those of the pixel that is written.
         even_row = Mux(upper == self._reach.rows - 1, 0, (upper + 1)[1 : len(upper)])
@@ -95,11 +98,9 @@ class LineStore(wiring.Component):
         )
         reads, write = stage([starts[row] + columns[column] for row, column in self._rams], starts[2] + columns[2])
         clocks = stage.latency  # since `upper`
-        pixel, row_is_odd, column_is_odd = (
-            stage.delay(self.i.pixels[0], 3 + clocks, "pixel"),
-            *stage.delay([written[0], column[0]], clocks, "is_odd"),
-        )
-        writes = control.delay(~self.i.marks.pause, 3 + clocks, "writes")
+        pixel = stage.delay(self.i.pixels[0], _FINDING_THE_ROW + clocks, "pixel")
+        row_is_odd, column_is_odd = stage.delay([written[0], column[0]], clocks, "is_odd")
+        writes = control.delay(~self.i.marks.pause, _FINDING_THE_ROW + clocks, "writes")
         for ((row, column), ram), read in zip(self._rams.items(), reads, strict=True):
             m.submodules[f"{_PARITIES[row]}_rows_{_PARITIES[column]}_columns"] = ram
             m.d.comb += [ram.enable.eq(self.enable), ram.read_address.eq(read), ram.write_address.eq(write)]
@@ -114,9 +115,8 @@ class LineStore(wiring.Component):
         )
         odd_row, odd_column = stage.delay([upper[0], x[0]], clocks, ["odd_row", "odd_column"])
         in_rows, in_columns = stage.delay(inside, 1 + clocks, "is_inside")
-        for index, (row, column) in enumerate(self._rams):
-            pair = [Mux(odd_row, words[1 - row, each], words[row, each]) for each in (column, 1 - column)]
-            corner = Mux(in_rows[row] & in_columns[column], Mux(odd_column, pair[1], pair[0]), 0)
+        for index, ((row, column), word) in enumerate(corners_of(words, odd_row, odd_column).items()):
+            corner = Mux(in_rows[row] & in_columns[column], word, 0)
             m.d.comb += self.corners[index].eq(stage.delay(corner, 1, f"corner{index}"))
         fractions = stage.delay([place.dx[:FRACTION_BITS], place.dy[:FRACTION_BITS]], self.latency, ["across", "down"])
         m.d.comb += Cat(self.across, self.down).eq(Cat(fractions))

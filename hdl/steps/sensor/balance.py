@@ -13,13 +13,13 @@ from ...parts.arithmetic.bits import fields
 from ...parts.arithmetic.comparators import clamp
 from ...parts.arithmetic.products import product
 from ...parts.arithmetic.wide import Total, difference
-from ...parts.stage import Stage
+from ...parts.stage import Stage, latency_of
 from ..statistics.remembering import Remembering
 
 _ONE = 1 << GAIN_FRACTION_BITS
 _WHOLE_BITS = GAIN_BITS - GAIN_FRACTION_BITS
 _ROUNDS = 1 + GAIN_BITS  # of the division. The first finds whether the gain is too large
-_DIVISION_CYCLES = 3 * _ROUNDS + 2
+_DIVISION_CYCLES = 1 + 3 * _ROUNDS + 1  # with loading and storing
 
 
 def _scaled(value: Value, gain: Value, stage: Stage) -> Value:
@@ -47,10 +47,9 @@ class GreyWorld(Remembering):
     def __init__(self, takes: Raster, sizes: Sizes) -> None:
         super().__init__(takes, takes, "balance", "it changes nothing")
         self._sum_bits = takes.bits // COLOURS + (sizes.max_width * sizes.max_height).bit_length()
-        _balanced(Signal(takes.bits), [Signal(GAIN_BITS)] * 2, trial := Stage())
-        self.latency = trial.latency
+        self.latency = latency_of(lambda stage: _balanced(Signal(takes.bits), [Signal(GAIN_BITS)] * 2, stage))
         self._adding = 1 + (takes.lanes - 1).bit_length() + Total.LATENCY
-        self.recovery = self._adding + 2 * _DIVISION_CYCLES + 3
+        self.recovery = self._adding + 2 * _DIVISION_CYCLES + self.HANDOVER
 
     def elaborate(self, platform: object) -> Module:
         m, control = Module(), Stage(resets=True)
@@ -85,7 +84,11 @@ class GreyWorld(Remembering):
         return total.value
 
     def _divide(self, m: Module, sums: list[Value], starts: Value, clears: Signal) -> list[Value]:
-        """Returns the gains of red and blue. It `clears` the sums when it is done with them, and after a reset."""
+        """Returns the gains of red and blue. It `clears` the sums when it is done with them, and after a reset.
+
+        It is a restoring division, which takes three cycles for a bit: two for the halves of its wide subtraction, and
+        one to keep the difference or not.
+        """
         red, green, blue = sums
         gains = [Signal(GAIN_BITS, init=_ONE, name=f"{name}_gain") for name in ("red", "blue")]
         is_blue = Signal()
@@ -93,7 +96,7 @@ class GreyWorld(Remembering):
         remainder = Signal(len(divisor) + 1, reset_less=True)
         quotient = Signal(_ROUNDS + 1, reset_less=True)  # behind a 1, which reaches the top with the last round
         stage = Stage()
-        less = difference(remainder, divisor, stage)
+        reduced = difference(remainder, divisor, stage)
         is_zero = stage.delay([each == 0 for each in fields(divisor, 16)], 1, "is_zero")
         with m.If(self.enable):
             m.d.sync += stage.statements
@@ -116,8 +119,8 @@ class GreyWorld(Remembering):
                 with m.State("borrowing"):
                     m.next = "choosing"
                 with m.State("choosing"):
-                    fits = ~less[-1]
-                    m.d.sync += [remainder.eq(Mux(fits, less, remainder) << 1), quotient.eq(Cat(fits, quotient))]
+                    fits = ~reduced[-1]
+                    m.d.sync += [remainder.eq(Mux(fits, reduced, remainder) << 1), quotient.eq(Cat(fits, quotient))]
                     m.next = "subtracting"
                     with m.If(quotient[-2]):
                         m.next = "storing"

@@ -71,8 +71,8 @@ class Sweep(wiring.Component):
 
     def __init__(self, disc: DiscControl, bits: int, max_width: int, grows: bool, ram: type[LineRam]) -> None:
         self._disc, self._bits, self._grows = disc, bits, grows
-        self._way_from_the_ram = int(ram.IS_FAR)
-        self.latency = 8 + self._way_from_the_ram
+        self._extra_registers = 1 if ram.IS_FAR else 0  # after the RAM
+        self.latency = 8 + self._extra_registers
         self._words = max(max_width, self.latency + 1)
         self._ram = ram(2 * bits, self._words)
         inputs = {"i": In(stream.Signature(framed_beat(1))), "advance": In(1), "seed": In(bits), "finish": In(1)}
@@ -122,7 +122,7 @@ class Sweep(wiring.Component):
         seed = stage.delay(self.seed, self.latency - 3)
         is_stored = stage(stage(~first_line))
         two_up, one_up = (ram.read_data.word_select(half, bits) for half in range(2))
-        if self._way_from_the_ram:
+        if self._extra_registers:
             is_stored, two_up, one_up = stage(is_stored, two_up, one_up)
 
         def stored(value: Value) -> Value:
@@ -140,9 +140,7 @@ class Sweep(wiring.Component):
         stage.statements.append(value.eq(choose(disc.runs, beside(value, rival), rival)))
         assert stage.latency + 1 == self.latency
 
-        earlier = stage.delay(
-            [stored(two_up), stored(one_up)], self.latency - ram.READ_LATENCY - self._way_from_the_ram
-        )
+        earlier = stage.delay([stored(two_up), stored(one_up)], self.latency - ram.READ_LATENCY - self._extra_registers)
         write_column = Signal.like(self.x)
         begun, line_ended = stage.delay([1, self.line_ends], self.latency)
         m.d.comb += [self.column.eq(Cat(earlier, value)), ram.enable.eq(self.enable), ram.read_address.eq(self.x)]

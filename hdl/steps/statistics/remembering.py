@@ -17,6 +17,9 @@ class Remembering(Filter):
     `first` says what the first frame after a reset gets.
     """
 
+    HANDOVER = 3
+    """The clocks from the end of its work until a frame may open."""
+
     recovered: Signal
     registered = remembers = sums_frames = True
 

@@ -8,6 +8,7 @@ larger window takes more RAM and hardly more logic. `choice.py` picks the least 
 
 from amaranth.hdl import Module, Mux, Value
 
+from ninepix.golden.pixels import Format
 from ninepix.golden.steps.stereo import Stereo
 
 from ...engine.filters import Filter, for_the_frame
@@ -57,7 +58,7 @@ class Matcher(Filter):
 @lower.register
 def _stereo(step: Stereo, context: Context) -> Hardware:
     require_one_lane(context.sizes.lanes)
-    bits = (16 * step.disparities - 1).bit_length()
+    bits = step.gives_with(Format(context.depth), Format(context.depth)).bits
     return [
         Recipe(Gradients, name="gradients", lines=1),
         Recipe(

@@ -8,7 +8,7 @@ from ...parts.arithmetic.adders import resize
 from ...parts.arithmetic.comparators import exceeds
 from ...parts.arithmetic.constants import times
 from ...parts.arithmetic.products import product
-from ...parts.stage import Stage
+from ...parts.stage import Stage, latency_of
 
 _FRACTION_BITS = 4
 _PER_CENT_BITS = 7
@@ -71,16 +71,20 @@ def _fraction(costs: Sequence[Value], least: Value, match: Value, stage: Stage) 
     slope, before, after, least = stage(before - after, before, after, least)
     is_negative = slope[-1]
     size = Mux(is_negative, ~slope[:-1], slope[:-1]) + is_negative
-    rest, highest, least, is_negative = stage(size[:bits], Mux(is_negative, after, before), least, is_negative)
-    rest, rise, is_negative, is_zero = stage(Cat(rest, 0), (highest - least)[:bits], is_negative, rest == 0)
+    remainder, highest, least, is_negative = stage(size[:bits], Mux(is_negative, after, before), least, is_negative)
+    remainder, rise, is_negative, is_zero = stage(
+        Cat(remainder, 0), (highest - least)[:bits], is_negative, remainder == 0
+    )
     quotient: Value = Const(0, 0)
     for _ in range(_FRACTION_BITS):
-        less, rest, rise, quotient, is_negative, is_zero = stage(
-            rest - rise, rest, rise, quotient, is_negative, is_zero
+        reduced, remainder, rise, quotient, is_negative, is_zero = stage(
+            remainder - rise, remainder, rise, quotient, is_negative, is_zero
         )
-        rest, quotient = Cat(0, Mux(less[-1], rest, less)[:bits]), Cat(~less[-1], quotient)
-        rest, rise, quotient, is_negative, is_zero = stage(rest, rise, quotient, is_negative, is_zero)
-    rounds_up, quotient, is_negative, is_zero = stage(Cat(Const(0, 3), rest) >= rise, quotient, is_negative, is_zero)
+        remainder, quotient = Cat(0, Mux(reduced[-1], remainder, reduced)[:bits]), Cat(~reduced[-1], quotient)
+        remainder, rise, quotient, is_negative, is_zero = stage(remainder, rise, quotient, is_negative, is_zero)
+    rounds_up, quotient, is_negative, is_zero = stage(
+        Cat(Const(0, 3), remainder) >= rise, quotient, is_negative, is_zero
+    )
     fraction = Mux(is_zero, 0, Mux(is_negative, -quotient, quotient + rounds_up))
     return stage(resize(fraction, signed(_FRACTION_BITS + 1)), name="fraction")
 
@@ -103,5 +107,4 @@ def choose(costs: Sequence[Value], uniqueness: Value, stage: Stage) -> tuple[Val
 
 
 def clocks_to_choose(disparities: int) -> int:
-    choose([Signal(11) for _ in range(disparities)], Signal(_PER_CENT_BITS), stage := Stage())
-    return stage.latency
+    return latency_of(lambda stage: choose([Signal(11) for _ in range(disparities)], Signal(_PER_CENT_BITS), stage))

@@ -18,6 +18,8 @@ from ...parts.arithmetic.comparators import magnitude
 from ...parts.stage import Stage
 from .gradients import BITS, FLAT
 
+_TO_COLUMNS = 4  # cycles from a pixel to the change of its column's sum
+
 
 class Costs(wiring.Component):
     """`line_delays` and `loops` are as a filter's.
@@ -53,20 +55,20 @@ class Costs(wiring.Component):
         return stage.delay([left - each for each in [*rights, Const(FLAT)]], 1, f"{name}_difference")
 
     def _count(self, m: Module) -> tuple[Signal, Signal, Signal, Signal]:
-        """The `depth` has bit k, if the k rows above the incoming one belong to its frame, and it does so itself.
+        """Bit k of `whole_rows` is set if the incoming row and the k rows above it are all in one frame.
 
         A line's sums are 0 until the right view has all disparities, and then fill up until the window is whole.
         """
         marks, first = self.i.marks, self._disparities - 1
         in_frame = Signal(self._side // 2)
-        depth = Signal(self._side + 1)
+        whole_rows = Signal(self._side + 1)
         column = Signal(range(first + self._side))
         is_summing = Signal()
         is_whole = Signal()
         is_sliding = Signal()
         m.d.comb += self.centre_in_frame.eq(in_frame[-1])
         with m.If(self.enable & marks.last):
-            m.d.sync += [in_frame.eq(Cat(marks.more, in_frame)), depth.eq(Mux(marks.more, Cat(1, depth), 0))]
+            m.d.sync += [in_frame.eq(Cat(marks.more, in_frame)), whole_rows.eq(Mux(marks.more, Cat(1, whole_rows), 0))]
         with m.If(self.enable):
             m.d.sync += [
                 column.eq(Mux(marks.closes, 0, column + 1)),
@@ -74,37 +76,43 @@ class Costs(wiring.Component):
                 is_whole.eq(~marks.closes & (is_whole | (column == first + self._side - 2))),
                 is_sliding.eq(~marks.closes & is_whole),
             ]
-        return depth, is_summing, is_whole, is_sliding
+        return whole_rows, is_summing, is_whole, is_sliding
 
     def elaborate(self, platform: object) -> Module:
         m, stage, control, side = Module(), Stage(), Stage(resets=True), self._side
-        depth, is_summing, is_whole, is_sliding = self._count(m)
+        whole_rows, is_summing, is_whole, is_sliding = self._count(m)
         m.d.comb += self._rows[0].eq(self.i.pixels)
-        m.d.comb += self.is_whole.eq(control.delay(is_whole & depth[side - 1], self.LATENCY, "is_whole"))
-        has_above = control.delay(depth[1], 4, "has_above")
+        m.d.comb += self.is_whole.eq(control.delay(is_whole & whole_rows[side - 1], self.LATENCY, "is_whole"))
+        has_above = control.delay(whole_rows[1], _TO_COLUMNS, "has_above")
         # These clear registers whatever the enable is, as that is slow to reach them all. So each flag lasts a cycle
         # into the next line, by when the line's last value has been taken.
-        is_sliding = control.delay(is_sliding | control.delay(is_sliding, 1, "was_sliding"), 4, "is_sliding")
-        is_summing = control.delay(is_summing | control.delay(is_summing, 1, "was_summing"), 6, "is_summing")
-        gones, totals = [], []
+        is_sliding = control.delay(is_sliding | control.delay(is_sliding, 1, "was_sliding"), _TO_COLUMNS, "is_sliding")
+        is_summing = control.delay(
+            is_summing | control.delay(is_summing, 1, "was_summing"), self.LATENCY - 1, "is_summing"
+        )
+        leaving_columns, totals = [], []
 
         entering = self._differences(self._rows[0], stage, "new")
-        leaving = self._differences(Mux(depth[side], self._rows[side], Const(FLAT, BITS).replicate(2)), stage, "old")
+        leaving = self._differences(
+            Mux(whole_rows[side], self._rows[side], Const(FLAT, BITS).replicate(2)), stage, "old"
+        )
         for index, (new, old, result) in enumerate(zip(entering, leaving, [*self.costs, self.texture], strict=True)):
-            sizes = stage.delay([magnitude(new)[:BITS], magnitude(old)[:BITS]], 1, f"size{index}")
-            change = stage.delay(sizes[0] - sizes[1], 1, f"change{index}")
+            magnitudes = stage.delay([magnitude(new)[:BITS], magnitude(old)[:BITS]], 1, f"magnitude{index}")
+            change = stage.delay(magnitudes[0] - magnitudes[1], 1, f"change{index}")
             above = Mux(has_above, self._columns.word_select(index, self._column_bits), 0)
             column = stage.delay((above + change)[: self._column_bits], 1, f"column{index}")
             m.d.comb += self._to_columns.word_select(index, self._column_bits).eq(column)
-            gones.append(gone := stage.hold(stage.delay(column, side - 1, f"column{index}"), f"gone{index}"))
-            step = stage.delay(column - gone, 1, f"step{index}")
+            leaving_columns.append(
+                leaving_column := stage.hold(stage.delay(column, side - 1, f"column{index}"), f"leaving{index}")
+            )
+            total_change = stage.delay(column - leaving_column, 1, f"total_change{index}")
             totals.append(total := Signal(self._bits, name=f"total{index}", reset_less=True))
-            stage.statements.append(total.eq(total + step))
+            stage.statements.append(total.eq(total + total_change))
             m.d.comb += result.eq(total)
         with m.If(self.enable):
             m.d.sync += [stage.statements, control.statements]
         with m.If(~is_sliding):
-            m.d.sync += [gone.eq(0) for gone in gones]
+            m.d.sync += [leaving_column.eq(0) for leaving_column in leaving_columns]
         with m.If(~is_summing):
             m.d.sync += [total.eq(0) for total in totals]
         return m

@@ -33,7 +33,7 @@ class Gradients(Filter):
     def elaborate(self, platform: object) -> Module:
         m, stage, control, marks, rows = Module(), Stage(), Stage(resets=True), self.i.marks, self._rows
         in_frame = Signal(3)  # bit k: the row k lines above the incoming one belongs to a frame
-        is_even = Signal()  # the centre row's number is
+        is_even = Signal()  # the centre row has an even number
         with m.If(self.enable & marks.last):
             m.d.sync += [in_frame.eq(Cat(marks.more, in_frame)), is_even.eq(~(in_frame[1] & is_even))]
         m.d.comb += rows[0].eq(self.i.pixels)
