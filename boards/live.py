@@ -71,9 +71,13 @@ class LiveDesign:
         parsed, monitor = parse(steps) if steps else [], self.board.monitor.kind
         self.plan = plan = Plan(parsed, source, colour, outside, chip.block_ram, monitor, chip.pixel_clock)
         if plan.bits < plan.full_bits:
+            is_seen = plan.bits < max(monitor.bits)
             _log.warning(
-                "the frame store keeps only %d of each channel's %d bits at %s, so the lowest go; shrink keeps more",
+                "the frame store keeps only %d of each channel's %d bits at %s; %s",
                 *(plan.bits, plan.full_bits, plan.size),
+                "for more shades, put shrink:2 first, or shrink further"
+                if is_seen
+                else "the monitor shows no more anyway",
             )
 
     def verilog(self, top: str) -> str:

@@ -75,14 +75,23 @@ def project(platform: Platform, design: Elaboratable, name: str) -> BuildPlan:
     for ending in (".sh", ".bat"):
         script = re.sub(rf"\b{name}\.(tcl|log)\b", rf"{name}_load.\1", plan.files[f"build_{name}{ending}"])
         plan.add_file(f"load_{name}{ending}", script)
+    plan.add_file(
+        f"{name}-README.txt", f"A Vivado project, written by ninepix. In this folder, run\n{_commands(name)}\n"
+    )
     return plan
+
+
+def _commands(name: str) -> str:
+    return (
+        f"  on Linux, after you source Vivado's settings64.sh:  sh build_{name}.sh && sh load_{name}.sh\n"
+        f"  in Windows' Command Prompt, after settings64.bat:   build_{name}.bat && load_{name}.bat"
+    )
 
 
 def how_to_go_on(folder: Path, name: str) -> str:
     return (
         f"Vivado is not on PATH, so this is its project, untested. To build and load it, go to {folder} and run\n"
-        f"  on Linux, after you source Vivado's settings64.sh:  sh build_{name}.sh && sh load_{name}.sh\n"
-        f"  in Windows' Command Prompt, after settings64.bat:   build_{name}.bat && load_{name}.bat"
+        + _commands(name)
     )
 
 

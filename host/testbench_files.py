@@ -1,6 +1,7 @@
 """The files of an export's test bench."""
 
 import logging
+import math
 import re
 from collections.abc import Mapping
 
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ninepix.golden.errors import UsageError
 from ninepix.golden.pipeline import check_job, like_the_first
-from ninepix.golden.pixels import Array, Format, Size
+from ninepix.golden.pixels import Array, Format, Size, as_image
 from ninepix.hdl import Pipeline, Registers
 from ninepix.hdl.engine.core import Core
 from ninepix.hdl.verilog.testbench import testbench
@@ -18,6 +19,7 @@ from .files.hexfiles import encode_hex
 
 _log = logging.getLogger("ninepix")
 _BENCH_WIDTH, _BENCH_HEIGHT = 160, 120
+_SLOW_BENCH = 100_000  # pixels
 _SHIFT = 4  # pixels
 
 
@@ -58,17 +60,22 @@ def bench_files(core: Core, name: str, stem: str, image: ArrayLike, inputs: obje
     # Icarus Verilog opens no file whose name is not plain ASCII, so the bench's data may need a name of its own.
     data = re.sub(r'[^ -~]|["\\]', lambda letter: f"-{ord(letter[0]):x}-", stem)
     pipeline, sizes = core.pipeline, core.pipeline.sizes
+    size = Size.of(as_image(image, pipeline.depth, colour=True)[0])
+    if sizes.is_fixed and size != sizes.largest:
+        raise UsageError(f"the bench's image is {size}, and the core takes {sizes.largest}")
     pixels, graph = check_job(image, pipeline.steps, pipeline.depth, pipeline.border, pipeline.inputs)
     if graph.inputs[0] != pipeline.takes:
         raise UsageError(
             f"the core takes {pipeline.takes.channels} channel(s), and the bench's image has {graph.inputs[0].channels}"
         )
-    if sizes.is_fixed and Size.of(pixels) != sizes.largest:
-        raise UsageError(f"the bench's image is {Size.of(pixels)}, and the core takes {sizes.largest}")
     frame = [pixels, *_further(pixels, pipeline, inputs if isinstance(inputs, Mapping) else {})]
     if pixels.shape[1] > sizes.max_width or pixels.shape[1] % sizes.width_step:
         part = _middle(pixels, pipeline)
         frame = [picture[part] for picture in frame]
+    if math.prod(Size.of(frame[0])) > _SLOW_BENCH:
+        _log.warning(
+            "with so large a picture, the bench takes minutes in Icarus Verilog; run with crop makes a smaller one"
+        )
 
     expected = next(graph.results([frame]))
     if records := graph.records:

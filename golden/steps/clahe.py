@@ -141,7 +141,7 @@ SYNTAX = [
     Syntax(
         "clahe[:LIMIT[:XxY]]",
         lambda limit="2", tiles="8x8": Clahe(limit, size_in(tiles)),
-        "local contrast in X by Y tiles, by the frame before",
+        "local contrast for 8-bit grey; 2 and 8x8 by default",
         ("clahe:30:3x2",),
     )
 ]

@@ -63,7 +63,9 @@ def boards(options: Namespace) -> None:
 @command(
     "build --board icebreaker --program",
     argument("--board", required=True, metavar="NAME", help="one from ninepix boards, or a FILE.py of your own"),
-    argument("--out", type=Path, metavar="DIR", help="(default build/NAME)"),
+    argument(
+        "--out", type=Path, metavar="DIR", help="the folder for the bitstream or Vivado's project (default build/NAME)"
+    ),
     BAUD,
     argument("--program", action="store_true", help="load the bitstream with the board's usual tool"),
     *_PIPELINE,

@@ -1,7 +1,6 @@
 """The commands for a core in a design of your own."""
 
 import json
-import logging
 from argparse import SUPPRESS, Namespace
 from dataclasses import fields, replace
 from pathlib import Path
@@ -63,8 +62,6 @@ _CORE = (
         *(argument(f"--{name.replace('_', '-')}", default=SUPPRESS, **details) for name, details in _OPTIONS.items()),
     ),
 )
-_log = logging.getLogger("ninepix")
-_SLOW_BENCH = 100_000  # pixels
 
 
 def _given(options: Namespace) -> dict[str, Any]:
@@ -103,7 +100,7 @@ def _refuse_reading_options(options: Namespace) -> None:
     ),
     argument("--name", default="ninepix_core", metavar="MODULE", help="the top module's name (default ninepix_core)"),
     argument("--testbench", type=Path, metavar="IMAGE", help="also write a self-checking bench that sends this image"),
-    section("reading the image of --testbench", *STORED_BITS, *READING),
+    section("reading the image of --testbench (--bits also sets the core's depth)", *STORED_BITS, *READING),
 )
 def export(options: Namespace) -> None:
     """Write a pipeline as one Verilog file, for a design of your own."""
@@ -115,8 +112,6 @@ def export(options: Namespace) -> None:
         if files := further_files(options):
             inputs += filter(None, files.values())
             settings["inputs"] = {name: path and _bench_image(path, options) for name, path in files.items()}
-        if image.shape[0] * image.shape[1] > _SLOW_BENCH:
-            _log.warning("with so large a picture, the bench takes minutes in Icarus Verilog; a smaller one will do")
     else:
         _refuse_reading_options(options)
     texts = exports.export_files(options.steps, output.name, name=options.name, testbench=image, **settings)

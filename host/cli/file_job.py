@@ -137,6 +137,7 @@ def run_one(target: Target, paths: Paths, how: Reading, steps: Sequence[Step], o
             count, rows = count + 1, rows + len(result)
     if gives_records and not rows:
         _log.warning("nothing was found; to see why, leave out %s and write a picture", steps[-1])
-    found = f", {rows} record(s)" if gives_records else f" to {after}" if after != before else ""
+    resized = f" to {after}" if after != before else ""
+    found = f", {rows} record(s)" if gives_records else ""
     verified = "; matches the golden model" if options.verify and options.on != "golden" else ""
-    return f"{paths.result}: {_described(source, count)}{found}, {target.summary}{verified}"
+    return f"{paths.result}: {_described(source, count)}{resized}{found}, {target.summary}{verified}"

@@ -9,7 +9,13 @@ from .options import print_table
 
 @command(
     "demo --out pictures",
-    argument("--out", type=Path, default=Path("ninepix-demo"), metavar="DIR", help="(default ninepix-demo)"),
+    argument(
+        "--out",
+        type=Path,
+        default=Path("ninepix-demo"),
+        metavar="DIR",
+        help="the folder for its files (default ninepix-demo)",
+    ),
 )
 def demo(options: Namespace) -> None:
     """Send sample photographs through the Verilog, verify them, and draw the results."""

@@ -89,7 +89,12 @@ def _simulate(design: "LiveDesign", options: Namespace) -> None:
     argument("--board", required=True, metavar="NAME", help="one that ninepix boards lists for live, or FILE.py"),
     argument("--source", default=SUPPRESS, help="ov7670 (default); pattern, with no camera; or bars, the camera's own"),
     argument("--colour", "--color", action="store_true", help="take RGB from the camera, not luma"),
-    argument("--out", type=Path, metavar="DIR", help="(default build/NAME-live)"),
+    argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="the folder for the bitstream or Vivado's project (default build/NAME-live); not with --simulate",
+    ),
     argument("--program", action="store_true", help="load the bitstream with the board's usual tool"),
     argument(
         "--simulate",

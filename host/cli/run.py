@@ -100,7 +100,12 @@ def _result_of(steps: Sequence[Step], options: Namespace) -> Format:
     argument("words", nargs="+", metavar="ARGUMENT", help="the inputs, the output and the steps, in that order"),
     *on("sim"),
     argument("--verify", action="store_true", help="fail unless the golden model gives the same bits"),
-    argument("--overlay", type=Path, metavar="FILE", help="also draw the records, such as blobs, on the input"),
+    argument(
+        "--overlay",
+        type=Path,
+        metavar="FILE",
+        help="also draw the records, such as blobs, on the input as the steps resize it",
+    ),
     argument("--format", metavar="ENDING", help="the kind of files written to a folder (default png, or csv)"),
     argument("--vcd", type=Path, metavar="FILE", help="save the simulation's waveforms"),
     section(

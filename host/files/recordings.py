@@ -175,7 +175,7 @@ def recording(path: Path, playback: Playback) -> Iterator[Add]:
                 first, pixel = frame, format_of(frame, 8 * frame.itemsize)
                 check_recording(path, replace(pixel, signed=frame.dtype.kind == "i"))
                 if is_lossy(path):
-                    _log.warning("%s is lossy, and changes the result; .mkv keeps every bit", path.suffix)
+                    _log.warning("%s is lossy, and changes the pixels that it holds; .mkv keeps every bit", path.suffix)
                 partial = opened.enter_context(atomic(path))
                 write = opened.enter_context(_WRITERS[path.suffix.lower()](partial, frame, playback))
             elif (frame.shape, frame.dtype) != (first.shape, first.dtype):
