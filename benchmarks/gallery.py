@@ -137,8 +137,6 @@ def gallery() -> Table:
     headings = [f"{part}: cells, RAMs, MHz" for part in ("HX8K", "ECP5")]
     table: Table = [["Before and after", "Step, and its equal", "Latency: lines, clocks", *headings]]
     for title, syntaxes in GROUPS.items():
-        table += [
-            [f"**{title.capitalize()}**", "", "", "", ""],
-            *(rows[each.name] for each in syntaxes if each.name in rows),
-        ]
+        if shown := [rows[each.name] for each in syntaxes if each.name in rows]:
+            table += [[f"**{title.capitalize()}**", "", "", "", ""], *shown]
     return table

@@ -75,6 +75,13 @@ def test_tables_and_a_frame_in_several_banks(steps, depth, size):
 
 
 @pytest.mark.deep
+@pytest.mark.parametrize("steps", ["histogram", "clahe:60:2x2"])
+def test_a_histogram_counts_equal_pixels_at_each_short_distance(steps):
+    frames = [np.resize(np.arange(period, dtype=np.uint8), (6, 12)) for period in range(1, 7)]
+    check_steps(steps, frames=[*frames, noise(6, 12) % 3, noise(6, 12) % 2], size=(12, 6), family="ecp5")
+
+
+@pytest.mark.deep
 def test_a_large_filters_weights_change_between_two_frames():
     texts = ["filter:" + "/".join([f"{k},-3,9,{2 * k},1"] * 5) + ":7" for k in range(6)]
     core, frame = Pipeline(texts[0], max_width=9, live=True, family="ecp5"), noise(6, 9)

@@ -41,7 +41,7 @@ class TileEqualizer(Remembering):
         self._excess = Counts(tiling.tiles, tiling.area, ram)
         blending = latency_of(partial(bilinear, [Signal(DEPTH)] * 4, Signal(WEIGHT_BITS), Signal(WEIGHT_BITS)))
         self.latency = Places.LATENCY + Tables.LATENCY + blending
-        counting = _TILE_LATENCY + 2 * (Counts.SETTLING + 1)  # in both histograms, each with a register after it
+        counting = _TILE_LATENCY + 2 * (self._counts.settling + 1)  # in both histograms, each with a register after it
         sweeping = tiling.tiles * LEVELS + Counts.LATENCY + self._curves.latency + Tables.LATENCY
         self.recovery = counting + sweeping + self.HANDOVER
         self.ram_bits = tiling.tiles * LEVELS * (DEPTH + tiling.area.bit_length())

@@ -20,7 +20,7 @@ class HistogramSink(Sink):
         require_one_lane(takes.lanes)
         self._counts = Counts(1 << takes.bits, sizes.max_width * sizes.max_height, ram)
         super().__init__(takes, LEVELS)
-        self.recovery = (1 << takes.bits) + Counts.SETTLING + Counts.LATENCY + 3
+        self.recovery = (1 << takes.bits) + self._counts.settling + Counts.LATENCY + 3
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -26,7 +26,7 @@ class Equalizer(Counting):
     def __init__(self, takes: Raster, sizes: Sizes, ram: type[LineRam]) -> None:
         super().__init__(takes, sizes, ram, "equalize", "it changes nothing")
         self._table = ram(takes.bits, 1 << takes.bits)
-        self.recovery = ((_LEVEL_CYCLES + _RISE_CYCLES) << takes.bits) + Counts.SETTLING + self.HANDOVER
+        self.recovery = ((_LEVEL_CYCLES + _RISE_CYCLES) << takes.bits) + self._counts.settling + self.HANDOVER
 
     def elaborate(self, platform: object) -> Module:
         m, stage, marks, depth = Module(), Stage(), Stage(resets=True), self.takes.bits

@@ -136,7 +136,7 @@ class OtsuThreshold(Counting):
         self._first_level = (1 << takes.bits) // 2 - 1
         super().__init__(takes, sizes, ram, "otsu", f"the threshold is {self._first_level}")
         self._rounds = rounds = Rounds(len(self._counts.count), takes.bits, ram)
-        self.recovery = ((rounds.long + _BETWEEN_ROUNDS) << takes.bits) + Counts.SETTLING + self.HANDOVER
+        self.recovery = ((rounds.long + _BETWEEN_ROUNDS) << takes.bits) + self._counts.settling + self.HANDOVER
         if saved := (rounds.long - rounds.short) << takes.bits:
             self.notes["Otsu"] += (
                 f" After a frame of fewer than {1 << _SMALL_FRAME_BITS} pixels, it needs {saved} clocks fewer than "
