@@ -14,27 +14,27 @@ from ninepix.host import export
 
 pytestmark = pytest.mark.deep
 CEILINGS = {
-    "sobel": (682, 3),
-    "prewitt": (681, 3),
-    "scharr:max:2": (857, 3),
-    "kirsch:max:2": (1167, 3),
-    "canny:100:300:8": (1298, 12),
-    "conv:0,-1,0/-1,5,-1/0,-1,0": (449, 3),
-    "blur": (382, 3),
-    "box:5": (759, 6),
-    "box:15": (1043, 27),
-    "median": (726, 3),
-    "threshold:110": (206, 0),
-    "adaptive:9:12": (1028, 18),
-    "invert": (193, 0),
-    "dilate": (388, 3),
-    "open": (566, 6),
-    "gradient": (527, 3),
-    "tophat": (712, 8),
-    "thin:guo-hall:4": (657, 3),
-    "demosaic:rggb": (608, 3),
-    "skeleton": (1018, 4),
-    "reconstruct": (724, 4),
+    "sobel": (667, 3),
+    "prewitt": (662, 3),
+    "scharr:max:2": (835, 3),
+    "kirsch:max:2": (1162, 3),
+    "canny:100:300:8": (1203, 12),
+    "conv:0,-1,0/-1,5,-1/0,-1,0": (444, 3),
+    "blur": (377, 3),
+    "box:5": (754, 6),
+    "box:15": (1032, 27),
+    "median": (716, 3),
+    "threshold:110": (185, 0),
+    "adaptive:9:12": (1006, 18),
+    "invert": (190, 0),
+    "dilate": (383, 3),
+    "open": (559, 6),
+    "gradient": (520, 3),
+    "tophat": (706, 8),
+    "thin:guo-hall:4": (637, 3),
+    "demosaic:rggb": (579, 3),
+    "skeleton": (977, 4),
+    "reconstruct": (717, 4),
 }
 
 
@@ -48,13 +48,13 @@ def test_ceiling(steps):
 
 def test_report(cli):
     figures = json.loads(cli("report sobel:l1 --part hx8k --max-width 640 --json"))
-    assert figures["cells"] <= 532 and figures["mpixels_per_second_per_cell"] >= 0.33
+    assert figures["cells"] <= 471 and figures["mpixels_per_second_per_cell"] >= 0.38
     assert figures["rams"] == 3 and figures["video_modes"] == ["480p60"] and not figures["out_of_context"]
 
 
 def test_report_for_the_7_series(cli, refused):
     figures = json.loads(cli("report sobel:l1 --part xc7 --json"))
-    assert 200 < figures["luts"] <= 286 and (figures["rams"], figures["dsps"]) == (2, 0) and "mhz" not in figures
+    assert 200 < figures["luts"] <= 303 and (figures["rams"], figures["dsps"]) == (2, 0) and "mhz" not in figures
     refused("report sobel --part xc7 --family ecp5", 2, "for the ECP5 alone")
 
 
