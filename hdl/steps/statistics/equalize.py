@@ -43,9 +43,21 @@ class Equalizer(Counting):
         has_begun = Signal()  # the lowest level is behind us
         is_flat = Signal(init=1)
 
+        # Each state chooses the next one's addend, as these flags have many bits to reach.
+        # top · count is the count shifted, less the count, which is ~count + 1.
+        adds_shifted, subtracts, adds_half, may_rise = choices = Signal(4, name="choices")
+        rises = may_rise & (error >= 0)
+        term = (
+            Mux(adds_shifted, count << depth | 1, 0)
+            | Mux(subtracts, ~Cat(count, 0).as_signed(), 0)
+            | Mux(adds_half, minus_n >> 1, 0)
+            | Mux(rises, minus_n, 0)
+        )
+
         m.d.comb += table.writes.eq(0)
         with m.If(self.enable):
-            m.d.sync += [error.eq(error + addend), addend.eq(0), minus_n.eq(minus_n + change), change.eq(-counts.adds)]
+            m.d.sync += [error.eq(error + addend), addend.eq(term), choices.eq(0)]
+            m.d.sync += [minus_n.eq(minus_n + change), change.eq(-counts.adds)]
             with m.FSM(name="table"):
                 with m.State("counting"):
                     m.d.sync += [error.eq(0), new.eq(0), has_begun.eq(0)]
@@ -57,26 +69,26 @@ class Equalizer(Counting):
                 with m.State("reading"):
                     m.d.sync += [count.eq(counts.count), has_any.eq(counts.count.any()), old.eq(counts.level)]
                     with m.If(counts.comes):
+                        m.d.sync += adds_shifted.eq(has_begun)
                         m.next = "adding"
-                with m.State("adding"):  # top · count is the count shifted, less the count, which is ~count + 1
-                    with m.If(has_begun):
-                        m.d.sync += addend.eq(count << depth | 1)
-                    with m.Else():
+                with m.State("adding"):
+                    m.d.sync += subtracts.eq(has_begun)
+                    with m.If(~has_begun):
                         m.d.sync += change.eq(count)
                     m.next = "subtracting"
                 with m.State("subtracting"):
-                    with m.If(has_begun):
-                        m.d.sync += addend.eq(~Cat(count, 0).as_signed())
+                    m.d.sync += adds_half.eq(has_any & ~has_begun)
                     m.next = "starting"
                 with m.State("starting"):
-                    with m.If(has_any & ~has_begun):
-                        m.d.sync += [addend.eq(minus_n >> 1), has_begun.eq(1), is_flat.eq(minus_n >= 0)]
+                    with m.If(adds_half):
+                        m.d.sync += [has_begun.eq(1), is_flat.eq(minus_n >= 0)]
                     m.next = "settling"
                 with m.State("settling"):
+                    m.d.sync += may_rise.eq(has_begun & ~is_flat)
                     m.next = "rising"
                 with m.State("rising"):
-                    with m.If(has_begun & ~is_flat & (error >= 0)):
-                        m.d.sync += [addend.eq(minus_n), new.eq(new + 1)]
+                    with m.If(rises):
+                        m.d.sync += new.eq(new + 1)
                         m.next = "settling"
                     with m.Else():
                         m.d.comb += [table.writes.eq(1), is_done.eq(old.all())]
