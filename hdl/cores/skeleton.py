@@ -1,7 +1,7 @@
 """The one-pass skeleton core, and the one-pass core that makes the shape again."""
 
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
-from amaranth.lib import data, wiring
+from amaranth.lib import data, stream, wiring
 
 from ..engine.beats import SIZE_BITS, video_beat
 from ..engine.core import SIZE_PORTS, Core, stream_ports
@@ -15,7 +15,6 @@ from ..parts.stage import Stage
 from ..steps.skeleton.discs import DiscFinder
 from ..steps.skeleton.sweep import POINT_BEAT, DiscControl, Sweep, value_bits
 
-_QUICK_ROW_BITS = 5
 _POINTS = "x, y and radius of 16 bits each, x lowest; tlast marks a closing beat, whose x is 65535"
 
 
@@ -90,79 +89,104 @@ class Reconstruction(Core):
         self.notes |= {"Input": _POINTS, "Output": "1 bit a pixel, 1 a beat", "Latency": "no lines"}
 
     def elaborate(self, platform: object) -> Module:
-        m, disc = Module(), self._disc
+        m = Module()
         m.submodules.framer = framer = self._framer
+        m.submodules.positions = positions = SkidBuffer(framer.o.payload.shape())
         m.submodules.sweep = sweep = self._sweep
-        m.submodules.skid = skid = SkidBuffer(self.o.payload.shape())
-        wiring.connect(m, framer.o, sweep.i)
-        wiring.connect(m, skid.o, wiring.flipped(self.o))
+        wiring.connect(m, framer.o, positions.i)
+        wiring.connect(m, positions.o, sweep.i)
         m.d.comb += [framer.width.eq(self.width), framer.height.eq(self.height)]
+        m.d.comb += self.fault.bad_size.eq(framer.fault.bad_size)
 
-        # The point in hand, as the first pixel of its disc. One that lies outside the frame never comes due.
+        has_room, sticks_out, done = self._give_pixels(m)
+        is_stray = self._place_seeds(m, self._take_points(m), has_room, done)
+        m.d.sync += self.fault.bad_point.eq(sweep.enable & (is_stray | sticks_out))
+        return m
+
+    def _take_points(self, m: Module) -> stream.Interface:
+        """A frame's points, each as the first pixel of its disc. The next frame's wait until this one is finished."""
+        given, closes, framer, columns = self.i.payload.point, self.i.payload.last, self._framer, len(self._sweep.x)
+        x = given.x - choose(self._disc.runs, given.n, 0)
+        y = given.y - choose(self._disc.tall, given.n, 0)
+        fields = {
+            "closes": closes,
+            "is_possible": ~closes & ~x[columns:].any() & ~y[-1],
+            "x": x[:columns],
+            "y": y[:SIZE_BITS],
+            "seed": (given.n + 1)[: self._bits],
+        }
+        points = stream.Signature(data.StructLayout({name: len(each) for name, each in fields.items()})).create()
         busy = Signal()
-        full = Signal()
-        refused = Signal()
-        hand = Stage("hand")
-        given = self.i.payload.point
-        x = given.x - choose(disc.runs, given.n, 0)
-        y = given.y - choose(disc.tall, given.n, 0)
-        is_possible = ~self.i.payload.last & ~x[len(sweep.x) :].any() & ~y[-1]
-        y = y[:SIZE_BITS]
-        closes, possible, held_x, held_y, seed = hand(
-            self.i.payload.last, is_possible, x[: len(sweep.x)], y, (given.n + 1)[: self._bits]
-        )
-
-        # `due` decides whether the next point is taken, so it must be quick. The rows' high bits are compared a clock
-        # ahead, and the sweep waits one clock whenever its own change.
-        low, high = slice(_QUICK_ROW_BITS), slice(_QUICK_ROW_BITS, None)
-        near = Signal(reset_less=True)
-        waits = Signal()
-        m.d.sync += [
-            near.eq(
-                Mux(self.i.ready, is_possible & (y[high] == sweep.y[high]), possible & (held_y[high] == sweep.y[high]))
-            ),
-            waits.eq(sweep.enable & sweep.line_ends & sweep.y[low].all()),
-        ]
-        due = near & sweep.real & (held_x == sweep.x) & (held_y[low] == sweep.y[low])
-        stray = full & ~closes & (sweep.ended | refused)
+        has_closed = Signal()
+        is_open, is_free = Mux(busy, ~has_closed, framer.i.ready), ~points.valid | points.ready
         m.d.comb += [
-            self.i.ready.eq(Mux(busy, ~full | stray | (sweep.enable & due), framer.i.ready)),
+            self.i.ready.eq(is_open & is_free),
             framer.i.valid.eq(busy | self.i.valid),  # the framer makes the positions, from beats that hold nothing
             framer.i.payload.first.eq(~busy),
-            sweep.advance.eq(skid.i.ready & ~waits & (~busy | (full & (closes | ~sweep.ended)))),
-            sweep.seed.eq(Mux(due, seed, 0)),
-            self.fault.bad_size.eq(framer.fault.bad_size),
         ]
-        with m.If(self.i.ready):
-            m.d.sync += hand.statements
+        with m.If(is_free):
+            m.d.sync += [points.payload.eq(Cat(fields.values())), points.valid.eq(self.i.valid & is_open)]
+        takes = self.i.valid & self.i.ready
+        with m.If(takes):
+            m.d.sync += [busy.eq(1), has_closed.eq(closes)]
+        with m.If(self._sweep.finish):
+            m.d.sync += busy.eq(0)
+        m.d.sync += self.fault.too_large.eq(takes & ~closes & (given.n > self._max_radius))
+        return points
+
+    def _place_seeds(self, m: Module, points: stream.Interface, has_room: Value, done: Value) -> Value:
+        """Give the sweep each point as it comes due. Returns whether one is left after the frame's last pixel.
+
+        The point in hand is replaced only a cycle after it was due, so no comparison has to reach its enable. In that
+        cycle the next point is compared in its place.
+        """
+        sweep, coming = self._sweep, points.payload
+        hand = Signal(coming.shape())
+        is_used = Signal(init=1)
+        refused = Signal()  # the frame's size
+        dropping = Signal()  # points, up to the closing beat
+
+        def is_due(point: data.View) -> Value:
+            return point.is_possible & sweep.real & (point.x == sweep.x) & (point.y == sweep.y)
+
+        has_point, closes = ~is_used | points.valid, Mux(is_used, coming.closes, hand.closes)
+        moves = sweep.enable | (dropping & has_point)
+        m.d.comb += [
+            sweep.advance.eq(has_room & has_point & ~dropping),
+            sweep.seed.eq(Mux(is_used & hand.is_possible, hand.seed, 0)),
+            points.ready.eq(moves & is_used),
+        ]
+        with m.If(moves):
+            m.d.sync += is_used.eq(Mux(is_used, is_due(coming), is_due(hand)) | (dropping & ~closes))
+        with m.If(points.ready):
+            m.d.sync += hand.eq(coming)
+
+        is_stray, has_closed = sweep.ended & ~closes, ~is_used & hand.closes
         m.d.sync += [
-            full.eq((self.i.ready & self.i.valid) | (~self.i.ready & full)),
-            busy.eq(busy | (framer.i.ready & self.i.valid)),
+            refused.eq(refused | self.fault.bad_size),
+            dropping.eq((dropping | self.fault.bad_size | (sweep.enable & is_stray)) & ~has_closed),
+            sweep.finish.eq(has_closed & (done | refused)),
         ]
-        with m.If(framer.fault.bad_size):
-            m.d.sync += refused.eq(1)
+        with m.If(sweep.finish):
+            m.d.sync += [is_used.eq(1), refused.eq(0), sweep.finish.eq(0)]
+        return is_stray
+
+    def _give_pixels(self, m: Module) -> tuple[Value, Value, Value]:
+        """Returns whether there is room for a pixel, whether a disc sticks out, and whether the last pixel has left."""
+        sweep, disc, stage = self._sweep, self._disc, Stage("marks", resets=True)
+        m.submodules.skid = skid = SkidBuffer(self.o.payload.shape())
+        wiring.connect(m, skid.o, wiring.flipped(self.o))
+        real, last, done = stage.delay([sweep.real, sweep.i.payload.marks.last, sweep.ended], sweep.latency)
 
         # A value is 1 + the radius of a disc that could start on the pixel. Above 1 at a side, the disc sticks out.
-        stage = Stage("marks", resets=True)
-        marks = sweep.i.payload.marks
-        real, last, done = stage.delay([sweep.real, marks.last, sweep.ended], sweep.latency)
         value = sweep.column[2]
         first = Signal(init=1)
         goes_on = real & value[1:].any()
         went_on, inner = stage(goes_on, real & ~last)
         sticks_out = (disc.runs & real & last & (goes_on | went_on)) | (disc.cross & goes_on & (last | ~inner))
+        m.d.comb += [skid.i.valid.eq(sweep.enable & real), skid.i.payload.eq(Cat(value.any(), first, last))]
         with m.If(sweep.enable):
             m.d.sync += [*stage.statements, first.eq(first & ~real)]
-        m.d.sync += [
-            self.fault.bad_point.eq((stray & ~refused) | (sweep.enable & sticks_out)),
-            self.fault.too_large.eq(self.i.valid & self.i.ready & ~self.i.payload.last & (given.n > self._max_radius)),
-        ]
-        m.d.comb += [
-            skid.i.valid.eq(sweep.enable & real),
-            skid.i.payload.eq(Cat(value.any(), first, last)),
-            sweep.finish.eq(full & closes & (done | refused)),
-        ]
         with m.If(sweep.finish):
-            m.d.sync += [busy.eq(0), full.eq(0), refused.eq(0), first.eq(1)]
-            m.d.sync += stage.clearing()
-        return m
+            m.d.sync += [*stage.clearing(), first.eq(1)]
+        return skid.i.ready, sticks_out, done

@@ -53,10 +53,11 @@ class DiscFinder(Sink):
         on_object = sweep.real & self.i.payload.pixels[0].any()
         starts = Signal(2, init=0b01)  # bit k: this is column k
         at_side = (disc.runs & starts.any()) | (disc.cross & (starts[0] | sweep.line_ends))
-        m.d.comb += sweep.seed.eq(Cat(on_object, (on_object & ~at_side).replicate(bits - 1)))
+        stage = Stage("peak", resets=True)
+        on_object, may_grow = stage.delay([on_object, on_object & ~at_side], 1, ["on_object", "may_grow"])
+        m.d.comb += sweep.seed.eq(Cat(on_object, may_grow.replicate(bits - 1)))
 
         # A disc is maximal when no larger one ends within the element that starts at its own last pixel.
-        stage = Stage("peak", resets=True)
         column = list(sweep.column)
         full, (top, middle, bottom) = stage.parallel(partial(largest, column), lambda _: column)
         side = choose(disc.square, full, choose(disc.cross, middle, choose(disc.tall, Const(0, bits), bottom)))

@@ -59,8 +59,8 @@ class Sweep(wiring.Component):
     value = min(seed, smallest earlier neighbour + 1) if it `grows`, else max(seed, largest earlier neighbour − 1).
 
     Everything moves on `enable`, which follows `advance` when a beat is there. `x`, `y`, `real` and `line_ends`
-    describe the position whose `seed` is due. `latency` cycles later `column` holds its value and the two above,
-    top first.
+    describe a position, whose `seed` is due in the next cycle. `latency` cycles after the position, `column` holds its
+    value and the two above, top first.
 
     Positions that are not `real` pad a line too short for a word to come round through the RAM, and follow the frame
     until `finish`: `ended` is high after its last pixel, and `flushing` after its last line. Neighbours wrap round at
@@ -119,7 +119,7 @@ class Sweep(wiring.Component):
 
         stage = Stage("sweep", resets=True)
         value = Signal(bits)
-        seed = stage.delay(self.seed, self.latency - 3)
+        seed = stage.delay(self.seed, self.latency - 4)
         is_stored = stage(stage(~first_line))
         two_up, one_up = (ram.read_data.word_select(half, bits) for half in range(2))
         if self._extra_registers:
