@@ -91,6 +91,7 @@ _VITIS_CORES: dict[str, tuple[str, dict[str, Any]]] = {
 
 def open_cores() -> Table:
     ours: dict[str, tuple[str, dict[str, Any]]] = {
+        "sobel:l1 --size 640x480 --family ice40": ("sobel:l1", {"size": (640, 480), "family": "ice40"}),
         "sobel:l1 --size 640x480": ("sobel:l1", {"size": (640, 480)}),
         "sobel:l1": ("sobel:l1", {"max_width": 640}),
         "canny:50:150:1": ("canny:50:150:1", {"max_width": 640}),
@@ -106,7 +107,7 @@ def open_cores() -> Table:
 def headline() -> Table:
     """For the README: our Sobel cores and their nearest peers."""
     heading, *rows = open_cores()
-    return [heading, *rows[:4]]
+    return [heading, *rows[:5]]
 
 
 def other_cores() -> Table:
@@ -117,6 +118,7 @@ def other_cores() -> Table:
         ("`filter`, 3×3, `--live --form factored`", FILTER_3X3, {"live": True, "form": "factored"}),
         ("`box:15`, of any size", "box:15", {"size": None, "max_width": 640}),
         ("`dilate:square:3`, of any size", "dilate:square:3", {"size": None, "max_width": 640}),
+        ("the same with `--family ice40`", "dilate:square:3", {"size": None, "max_width": 640, "family": "ice40"}),
     ]
     ours = costs([(steps, "hx8k", {"size": (640, 480), **options}) for _, steps, options, *_ in _OTHERS + alone])
     table: Table = [["Core", "Unlike ours", "HX8K cells", "RAMs", "MHz", "Mpixel/s a cell"]]

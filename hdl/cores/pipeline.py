@@ -55,7 +55,8 @@ class Pipeline(Core):
     obey_tlast
         End a line at an early `last`, and drop pixels up to a late one, so that a lost pixel spoils one line only.
     family
-        `generic`, or `ecp5` for a core that is faster there, and whose line memory is that family's own primitive.
+        `generic`; `ecp5` for a core that is faster there, and whose line memory is that family's own primitive; or
+        `ice40` for one that is smaller there.
     max_radius
         The largest disc of a step `skeleton`.
     max_height

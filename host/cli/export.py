@@ -40,7 +40,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "registers": {"action": "store_true", "help": "the size and the parameters on AXI4-Lite; also writes a C header"},
     "aligned": {"action": "store_true", "help": "pad the ports' pixels to whole bytes, as a frame buffer has them"},
     "obey_tlast": {"action": "store_true", "help": "end a line at tlast, so that a lost pixel spoils one line only"},
-    "family": {"metavar": "NAME", "help": "generic (default), or ecp5: faster there, with that family's RAM primitive"},
+    "family": {"metavar": "NAME", "help": "generic (default); ecp5 or ice40: with line memory that suits that FPGA"},
     "max_width": {"type": int, "metavar": "W", "help": "the longest line (default 1920)"},
     "form": {
         "metavar": "FORM",

@@ -46,6 +46,12 @@ def test_ceiling(steps):
     assert cost.rams <= rams
 
 
+@pytest.mark.parametrize(("steps", "cells", "rams"), [("sobel:l1", 450, 3), ("dilate:square:3", 558, 9)])
+def test_ceiling_with_the_family_of_the_part(steps, cells, rams):
+    cost = measure(export(steps, name="core", max_width=640, family="ice40"), "core", PARTS["hx8k"], seeds=())
+    assert 0.9 * cells <= cost.cells <= cells and cost.rams == rams
+
+
 def test_report(cli):
     figures = json.loads(cli("report sobel:l1 --part hx8k --max-width 640 --json"))
     assert figures["cells"] <= 471 and figures["mpixels_per_second_per_cell"] >= 0.38
