@@ -108,7 +108,8 @@ def recipe_for(piece: Kernel | PointKernel | Recipe, context: Context) -> Recipe
 def _window(kernel: Kernel, context: Context) -> Recipe:
     def make(takes: Raster, **settings: Value) -> Block:
         parameters = [settings[name] for name in kernel.read_names]
-        return WindowFilter(kernel, takes, context.border, context.channels, parameters, context.ram.IS_FAR)
+        rows_come_late = context.ram.EXTRA_REGISTERS > 0
+        return WindowFilter(kernel, takes, context.border, context.channels, parameters, rows_come_late)
 
     window = kernel.border_window if kernel.uses_the_border else None
     stored_rows = 0 if kernel.carried else kernel.height - 1

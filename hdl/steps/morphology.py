@@ -129,7 +129,7 @@ def _lower(step: Morphology, context: Context) -> Hardware:
     depth, parts = context.depth, _decomposed(step.element, step.repeats)
 
     # With far RAMs, every window has the extra register already.
-    is_tall = step.element.trimmed().size[0] >= _TALL and not context.ram.IS_FAR
+    is_tall = step.element.trimmed().size[0] >= _TALL and not context.ram.EXTRA_REGISTERS
 
     def chain(operator: str) -> list[Kernel]:
         return [

@@ -60,7 +60,7 @@ class FrameRam(wiring.Component):
         self._banks = [
             ram(bits, max(2, min(ram.MOST_WORDS, words - start))) for start in range(0, words, ram.MOST_WORDS)
         ]
-        self._low_bits, self.write_latency = (ram.MOST_WORDS - 1).bit_length(), 1 if ram.IS_FAR else 0
+        self._low_bits, self.write_latency = (ram.MOST_WORDS - 1).bit_length(), ram.EXTRA_REGISTERS
         self.latency = ram.READ_LATENCY + 2 * self.write_latency
         address = range(max(2, words))
         writing = {"writes": In(1), "write_address": In(address), "write_data": In(bits)}

@@ -133,7 +133,7 @@ class Ecp5Ram(LineRam):
     """The ECP5's block RAM. As many blocks stand side by side as the word needs,
     each in the widest shape that is deep enough."""
 
-    IS_FAR = True
+    EXTRA_REGISTERS = 1
     HAS_FAST_MULTIPLIERS = False  # Yosys leaves their own registers unused
     MOST_WORDS = 1 << _ADDRESS_PINS
 

@@ -23,8 +23,8 @@ class LineRam(wiring.Component):
 
     caption = "Block RAM, with an output register"
     READ_LATENCY = 2
-    IS_FAR = False
-    """Whether this family's blocks lie so far from the logic that a row needs a further register on its way."""
+    EXTRA_REGISTERS = 0
+    """1 if this family's blocks lie so far from the logic that a word needs a further register on its way."""
     HAS_FAST_MULTIPLIERS = True
     """Whether an inferred product keeps up with the rest."""
     MOST_WORDS = 1 << 32

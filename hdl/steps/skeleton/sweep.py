@@ -71,7 +71,7 @@ class Sweep(wiring.Component):
 
     def __init__(self, disc: DiscControl, bits: int, max_width: int, grows: bool, ram: type[LineRam]) -> None:
         self._disc, self._bits, self._grows = disc, bits, grows
-        self._extra_registers = 1 if ram.IS_FAR else 0  # after the RAM
+        self._extra_registers = ram.EXTRA_REGISTERS  # after the RAM
         self.latency = 8 + self._extra_registers
         self._words = max(max_width, self.latency + 1)
         self._ram = ram(2 * bits, self._words)

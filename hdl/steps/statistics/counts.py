@@ -36,7 +36,7 @@ class Counts(wiring.Component):
 
     def __init__(self, levels: int, most: int, ram: type[LineRam]) -> None:
         self._levels, bits, depth = levels, most.bit_length(), range(max(2, levels))
-        self._ram, self._extra_registers = ram(bits, len(depth)), 1 if ram.IS_FAR else 0
+        self._ram, self._extra_registers = ram(bits, len(depth)), ram.EXTRA_REGISTERS
         self.settling = self.LATENCY + self._extra_registers + 1  # until a pixel's count is written
         inputs: dict[str, ShapeLike] = {"enable": 1, "adds": 1, "pixel": depth, "ends": 1, "takes": 1}
         outputs: dict[str, ShapeLike] = {
