@@ -23,9 +23,8 @@ class Ice40Ram(GenericRam):
     def elaborate(self, platform: object) -> Module:
         low_words = 1 << (self._words - 1).bit_length() >> 1
         parts = {"low": low_words, "high": self._words - low_words}
-        if self._contents or sum(_blocks(self._bits, each) for each in parts.values()) >= _blocks(
-            self._bits, self._words
-        ):
+        saves_blocks = sum(_blocks(self._bits, words) for words in parts.values()) < _blocks(self._bits, self._words)
+        if self._contents or not saves_blocks:
             return super().elaborate(platform)
 
         m, answers = Module(), []
