@@ -6,11 +6,12 @@ from ninepix.golden.steps.point import Invert, Threshold
 
 from ..engine.lowering import Context, Hardware, lower
 from ..engine.window.kernel import PointKernel
+from ..parts.arithmetic.comparators import is_above
 from ..parts.stage import Stage
 
 
 def threshold(pixel: Value, stage: Stage, level: Value | int) -> Value:
-    return stage(pixel > level).replicate(len(pixel))
+    return stage(is_above(pixel, Value.cast(level))).replicate(len(pixel))
 
 
 @lower.register
