@@ -8,11 +8,13 @@ from ..stage import Stage
 from .products import product
 
 
-def _between(pairs: Sequence[Sequence[Value]], part: Value, stage: Stage, low_bits: int) -> list[Value]:
+def between(pairs: Sequence[Sequence[Value]], part: Value, stage: Stage, low_bits: int = 0) -> list[Value]:
     """For each pair: the first, plus the fraction `part` of the way to the second.
 
     The results keep as many bits of fraction as `part` has, to which `low_bits` are added.
     """
+    if not len(part):
+        return [first for first, _ in pairs]
     firsts, rises, part = stage([first for first, _ in pairs], [second - first for first, second in pairs], part)
     *gains, firsts = stage.parallel(
         *(lambda own, rise=rise: product(rise, part, own) for rise in rises), lambda own: firsts
@@ -27,5 +29,5 @@ def bilinear(corners: Sequence[Value], across: Value, down: Value, stage: Stage)
     A half is added in the first pass, to round the result.
     """
     half = 1 << len(across) - 1
-    rows, down = stage.parallel(lambda own: _between([corners[:2], corners[2:]], across, own, half), lambda own: down)
-    return _between([rows], down, stage, 0)[0][2 * len(across) :]
+    rows, down = stage.parallel(lambda own: between([corners[:2], corners[2:]], across, own, half), lambda own: down)
+    return between([rows], down, stage)[0][2 * len(across) :]

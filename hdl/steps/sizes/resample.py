@@ -1,7 +1,5 @@
 """Scaling to any size, smaller or larger."""
 
-from functools import partial
-
 from amaranth.hdl import Cat, Const, Module, Mux, ResetInserter, Signal, Value
 
 from ninepix.golden.pixels import Size
@@ -10,21 +8,12 @@ from ...engine.raster import Raster
 from ...engine.resizer import Resizer
 from ...engine.sizes import require_one_lane
 from ...parts.arithmetic.bits import fields
-from ...parts.arithmetic.products import product
+from ...parts.arithmetic.blends import between
 from ...parts.ram.lines import LineRam
 from ...parts.stage import Stage
 from .moves import Move, Schedule, moves
 
 _SHORTEST_LINE = LineRam.READ_LATENCY + 1  # moves, for a word to come round through the RAM
-
-
-def _blend(older: Value, newer: Value, weight: Value, stage: Stage) -> Value:
-    """Exactly, with as many more bits as the weight has."""
-    if not len(weight):
-        return newer
-    change, weight, newer = stage(older - newer, weight, newer)
-    part, newer = stage.parallel(partial(product, change, weight), lambda _: newer)
-    return stage((newer.shift_left(len(weight)) + part)[: len(newer) + len(weight)])
 
 
 class Resample(Resizer):
@@ -49,7 +38,7 @@ class Resample(Resizer):
         self._ram = ram(self._stored_rows * takes.bits, max(2, size.width)) if self._stored_rows else None
         blends = Stage()
         for schedule in (self._rows, self._columns):
-            _blend(Signal(), Signal(), schedule.move.weight, blends)
+            between([(Signal(), Signal())], schedule.move.weight, blends)
         self.latency = LineRam.READ_LATENCY + blends.latency + 3  # the two rows, the two columns, and the rounding
 
     def gives_size(self, size: Size) -> Size:
@@ -62,14 +51,14 @@ class Resample(Resizer):
 
         older, newer = self._two_rows(m, goes & column.takes, values, control)
         row_weight = control.delay(row.weight, values.latency, "row_weight")
-        blends = values.parallel(*(partial(_blend, *pair, row_weight) for pair in zip(older, newer, strict=True)))
+        blends = between(list(zip(newer, older, strict=True)), row_weight, values)
 
         left = [Signal.like(blend, name=f"left{index}", reset_less=True) for index, blend in enumerate(blends)]
         right = [Signal.like(blend, name=f"right{index}", reset_less=True) for index, blend in enumerate(blends)]
         with m.If(self.enable & control.delay(goes & column.takes, values.latency, "takes_column")):
             m.d.sync += [Cat(left).eq(Cat(right)), Cat(right).eq(Cat(blends))]
         column_weight = values.delay(column.weight, values.latency + 1, "column_weight")
-        totals = values.parallel(*(partial(_blend, *pair, column_weight) for pair in zip(left, right, strict=True)))
+        totals = between(list(zip(right, left, strict=True)), column_weight, values)
 
         rounded = (Cat(Const(0, 1), total)[-self._depth - 1 :] + 1 for total in totals)
         pixels = values(Cat(value[1:][: self._depth] for value in rounded), name="rounded")
