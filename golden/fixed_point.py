@@ -1,5 +1,6 @@
-"""Scaling by a ratio with a product and a shift, as hardware does it."""
+"""Scaling and blending with products and shifts, as hardware does them."""
 
+from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -21,3 +22,11 @@ class Gain(NamedTuple):
     def times(self, values: Array) -> Array:
         """Rounded, with halves up."""
         return (values * self.factor + (1 << self.shift) // 2) >> self.shift
+
+
+def bilinear(corners: Sequence[Array], across: Array, down: Array, bits: int) -> Array:
+    """A rounded blend of the upper two `corners` and the lower two. The two fractions have so many `bits`."""
+    one = 1 << bits
+    upper, lower = (left * (one - across) + right * across for left, right in (corners[:2], corners[2:]))
+    blend: Array = (upper * (one - down) + lower * down + one * one // 2) >> 2 * bits
+    return blend

@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 
 from ..errors import UsageError, require_range
-from ..fixed_point import Gain
+from ..fixed_point import Gain, bilinear
 from ..pixels import Array, Format, Size
 from ..windows import bands
 from .base import Given, Step, Syntax, decimal, require_bits, require_grey, size_in
@@ -122,15 +122,13 @@ class Clahe(Step):
         return pixel
 
     def model(self, given: Given) -> Array:
-        image, tiling, one = given.image, self.tiling(Size.of(given.image)), 1 << WEIGHT_BITS
+        image, tiling = given.image, self.tiling(Size.of(given.image))
         tables, result = tiling.tables(given.before), np.empty_like(image)
         (left, right, across), (upper, lower, down) = tiling.across.blend(), tiling.down.blend()
         for band in bands(image):
-            above, below = (
-                tables[row, left, image[band]] * (one - across) + tables[row, right, image[band]] * across
-                for row in (upper[band, None], lower[band, None])
-            )
-            result[band] = (above * (one - down[band, None]) + below * down[band, None] + one * one // 2) // (one * one)
+            rows = (upper[band, None], lower[band, None])
+            corners = [tables[row, column, image[band]] for row in rows for column in (left, right)]
+            result[band] = bilinear(corners, across, down[band, None], WEIGHT_BITS)
         return result
 
     def __str__(self) -> str:

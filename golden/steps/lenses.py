@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..borders import Border
 from ..errors import NinepixError, UsageError
+from ..fixed_point import bilinear
 from ..pixels import Array, Format, Size, check_size
 from .base import Step, Syntax
 
@@ -102,9 +103,8 @@ class Remap(Step):
         padded = np.pad(image, 2).astype(np.int32)
         corner, part = np.divmod(self.positions, _ONE)
         (x, y), (across, down) = np.moveaxis(corner.clip(-2, self.size) + 2, 2, 0), np.moveaxis(part, 2, 0)
-        upper, lower = (padded[row, x] * (_ONE - across) + padded[row, x + 1] * across for row in (y, y + 1))
-        mixed: Array = (upper * (_ONE - down) + lower * down + _ONE**2 // 2) >> 2 * FRACTION_BITS
-        return mixed.astype(pixel.dtype)
+        corners = [padded[row, column] for row in (y, y + 1) for column in (x, x + 1)]
+        return bilinear(corners, across, down, FRACTION_BITS).astype(pixel.dtype)
 
     def __str__(self) -> str:
         return self.name

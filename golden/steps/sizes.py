@@ -8,6 +8,7 @@ import numpy as np
 
 from ..borders import Border
 from ..errors import NinepixError, UsageError, require_choice, require_field, require_range
+from ..fixed_point import bilinear
 from ..pixels import MAX_SIDE, Array, Format, Size
 from ..windows import bands
 from .base import Step, Syntax, number, size_in
@@ -112,13 +113,10 @@ class Resize(Step):
         if self.method == "nearest":
             return image[np.ix_(*((2 * np.arange(outputs) + 1) * inputs // (2 * outputs) for inputs, outputs in sides))]
         (upper, lower, down), (left, right, across) = (_taps(*side) for side in sides)
-        result, one = np.empty(self.size[::-1], pixel.dtype), 1 << WEIGHT_BITS
+        result = np.empty(self.size[::-1], pixel.dtype)
         for band in bands(result):
-            above, below = (
-                rows[:, left] * (one - across) + rows[:, right] * across
-                for rows in (image[upper[band]], image[lower[band]])
-            )
-            result[band] = (above * (one - down[band, None]) + below * down[band, None] + one * one // 2) // (one * one)
+            corners = [image[row[band]][:, column] for row in (upper, lower) for column in (left, right)]
+            result[band] = bilinear(corners, across, down[band, None], WEIGHT_BITS)
         return result
 
     def __str__(self) -> str:
