@@ -13,7 +13,7 @@ from ninepix.golden.steps.base import Step
 from ninepix.golden.steps.colour_mixing import Matrix, Rgb
 from ninepix.golden.steps.grey_and_bayer import BAYER_PATTERNS, Demosaic
 from ninepix.golden.steps.sizes import Crop
-from ninepix.golden.steps.tone import Depth, Gamma, Levels, levels
+from ninepix.golden.steps.tone import MAX_CURVE_DEPTH, Depth, Gamma, Levels, levels
 
 from .files.decoded import Decoded, set_upright
 from .files.sensor import Sensor
@@ -25,7 +25,7 @@ XYZ_FROM_SRGB = np.array(
 _WEIGHT_BITS = 10  # of a matrix's fractions
 _LARGEST_GAIN = 60  # of a white balance
 _WORST_CONDITION = 60  # of a colour matrix, beyond which its inverse is nonsense
-_GAMMA_BITS = 12  # the most that `gamma` takes. With fewer, the shadows would show bands
+_GAMMA_BITS = MAX_CURVE_DEPTH  # with fewer, the shadows would show bands
 
 
 def _matrix(weights: Array, offsets: Array) -> Matrix:
@@ -81,8 +81,7 @@ class Development:
         """For `run`, which turns the picture upright."""
         sensor, crop, depth = self.sensor, self._crop(), max(self.bits, _GAMMA_BITS)
         shared_levels = Levels(int(sensor.black.min()), sensor.white)
-        has_margin = self.decoded.samples[sensor.area].shape != self.decoded.samples.shape
-        steps: list[Step] = [crop, shared_levels] if has_margin else [shared_levels]
+        steps: list[Step] = [crop, shared_levels] if self.decoded.has_margin else [shared_levels]
         if depth > self.bits:
             steps.append(Depth(depth))
 

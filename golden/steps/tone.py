@@ -14,7 +14,7 @@ from ..pixels import MAX_DEPTH, Array, Format, top_of
 from .base import Step, Syntax, decimal, number, numbers, require_bits
 from .grey_and_bayer import MosaicStep
 
-_DEPTHS = range(1, 13)
+MAX_CURVE_DEPTH = 12
 _SITES = 4  # of a Bayer mosaic
 
 
@@ -24,7 +24,7 @@ class Curve(Step, ABC):
         """The result for each pixel from 0 to `top`."""
 
     def gives(self, pixel: Format) -> Format:
-        require_bits(self, pixel, _DEPTHS)
+        require_bits(self, pixel, range(1, MAX_CURVE_DEPTH + 1))
         self.levels(pixel.top)
         return pixel
 

@@ -59,6 +59,11 @@ class Decoded:
     notes: tuple[str, ...] = ()
 
     @property
+    def has_margin(self) -> bool:
+        """Whether some of a raw file's pixels see no light."""
+        return self.sensor is not None and self.samples[self.sensor.area].shape != self.samples.shape
+
+    @property
     def stored_sites(self) -> list[int]:
         """A mosaic's sites are the pixels of its top left 2×2, numbered row by row.
 

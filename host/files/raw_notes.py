@@ -27,7 +27,7 @@ def _about_the_mosaic(decoded: Decoded, pattern: str) -> str:
 
 def _about_the_sensor(decoded: Decoded, sensor: Sensor, bits: int | None, kinds: Collection[type]) -> Iterator[str]:
     rows, columns = sensor.area
-    if decoded.samples[sensor.area].shape != decoded.samples.shape and Crop not in kinds:
+    if decoded.has_margin and Crop not in kinds:
         area = f"{columns.stop - columns.start}x{rows.stop - rows.start}+{columns.start}+{rows.start}"
         yield f"has a masked margin, which is kept; as stored, the picture is {area}"
     if sensor.unapplied:
