@@ -32,7 +32,6 @@ def test_reconstruction(element):
 
 
 def test_reconstruction_of_tall_frames():
-    """The rows' high bits are compared apart from their low ones. Points stand on both sides of each change."""
     shapes = [np.ones((70, 1), bool), blobs(131, 12), np.indices((100, 9))[0] % 32 == 0, np.indices((66, 10))[0] == 64]
     jobs = [reconstruction_job(skeletons.skeleton(shape, "hline"), "hline") for shape in shapes]
     check_core(Reconstruction("hline", max_width=32, max_radius=15), jobs, shapes)
@@ -53,6 +52,8 @@ def test_a_radius_past_the_limit_is_a_fault_and_the_next_frame_is_exact(max_radi
     [
         ("square", [[5, 5, 0], [2, 2, 0]]),
         ("square", [[2, 2, 0], [3, 3, 1]]),
+        ("square", [[4, 4, 0], [4, 4, 0]]),
+        ("square", [[9, 9, 0], *[[x, 3, 0] for x in range(10)] * 3]),
         ("square", [[0, 5, 1]]),
         ("square", [[9, 5, 1]]),
         ("square", [[9, 5, 3]]),
@@ -69,6 +70,15 @@ def test_a_point_out_of_order_or_outside_is_a_fault(element, points):
     ]
     core = Reconstruction(element, max_width=32, max_radius=15)
     check_core(core, jobs, [None, good], faults=0b001, paces=[Pace(idle=0.2, stall=0.2)])
+
+
+@pytest.mark.parametrize("count", [0, 1, 2, 20])
+def test_the_points_of_too_wide_a_frame_are_dropped(count):
+    good = blobs(9, 12)
+    job = reconstruction_job(skeletons.skeleton(good, "square"), "square")
+    refused = ReconstructionJob(np.array([[x, 0, 0] for x in range(count)], int).reshape(-1, 3), (0, 33))
+    refused.settings["height"] = 4
+    check_core(Reconstruction(max_width=32, max_radius=15), [job, refused, job], [good, None, good], faults=0b100)
 
 
 @pytest.mark.parametrize("shape", [np.ones((31, 31), bool), np.indices((31, 31)).sum(0) % 2 == 0])
