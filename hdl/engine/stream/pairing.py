@@ -6,7 +6,7 @@ from amaranth.hdl import Cat, Module, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...parts.skid import SkidBuffer
+from ...parts.ping_pong import PingPong
 
 
 def side_by_side(beats: Sequence[data.View]) -> Value:
@@ -39,9 +39,9 @@ class Pairing(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, streams = Module(), [self.i[0]]
         for index, further in enumerate(self.i[1:], 1):
-            m.submodules[f"skid{index}"] = skid = SkidBuffer(self._takes)
-            wiring.connect(m, wiring.flipped(further), skid.i)
-            streams.append(skid.o)
+            m.submodules[f"buffer{index}"] = buffer = PingPong(self._takes)
+            wiring.connect(m, wiring.flipped(further), buffer.i)
+            streams.append(buffer.o)
         valid, last = Cat(each.valid for each in streams), Cat(each.payload.last for each in streams)
         is_behind = Signal(len(streams))  # its beats belong to a frame that another input has ended
         pairs = valid.all() & ~is_behind.any()
