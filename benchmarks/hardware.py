@@ -27,8 +27,7 @@ from ninepix.sim.cache import cached, fingerprint
 from .pages import Table
 
 LANES = {1: 1920, 2: 1920, 4: 3840, 8: 3840, 16: 7680, 32: 7680}
-ECP5 = {"family": "ecp5", "max_width": 1920}
-_RAYS = {"family": "ecp5"}  # it holds a tile, not lines
+ECP5 = {"family": "ecp5"}
 FILTER_3X3 = "filter:1,2,1/2,4,2/1,2,1:4"
 FILTER_5X5 = "filter:" + "/".join(["1,1,1,1,1"] * 5) + ":4"
 _MATRIX = "matrix:460,-150,-54/-60,400,-84/0,-120,376:8"
@@ -81,15 +80,15 @@ def _cells(cost: Cost) -> list[object]:
 
 
 def _on_the_ecp5(title: str, cores: Cores) -> Table:
-    """For lines of 1920, unless an option says otherwise."""
-    jobs = [(steps, "ecp5-25f", (_RAYS if steps == "rays" else ECP5) | options) for steps, options in cores.values()]
+    """For the default lines of 1920, unless an option says otherwise."""
+    jobs = [(steps, "ecp5-25f", ECP5 | options) for steps, options in cores.values()]
     rows = zip(cores, costs(jobs), strict=True)
     return [[title, "ECP5 cells", "RAMs", "MHz"], *([name, *_cells(cost)] for name, cost in rows)]
 
 
 def _on_both_parts(cores: Cores) -> Table:
     small = costs([(steps, "hx8k", options) for steps, options in cores.values()])
-    large = costs([(steps, "ecp5-25f", options | {"family": "ecp5"}) for steps, options in cores.values()])
+    large = costs([(steps, "ecp5-25f", ECP5 | options) for steps, options in cores.values()])
     heading = ["Core", "HX8K cells", "RAMs", "MHz", "Mpixel/s a cell", "ECP5 cells", "RAMs", "MHz"]
     rows = zip(cores, small, large, strict=True)
     return [heading, *([name, *_cells(a), f"{a.mhz / a.cells:.3f}", *_cells(b)] for name, a, b in rows)]
