@@ -84,12 +84,11 @@ class Costs(wiring.Component):
         m.d.comb += self._rows[0].eq(self.i.pixels)
         m.d.comb += self.is_whole.eq(control.delay(is_whole & whole_rows[side - 1], self.LATENCY, "is_whole"))
         has_above = control.delay(whole_rows[1], _TO_COLUMNS, "has_above")
-        # These clear registers whatever the enable is, as that is slow to reach them all. So each flag lasts a cycle
-        # into the next line, by when the line's last value has been taken.
-        is_sliding = control.delay(is_sliding | control.delay(is_sliding, 1, "was_sliding"), _TO_COLUMNS, "is_sliding")
-        is_summing = control.delay(
-            is_summing | control.delay(is_summing, 1, "was_summing"), self.LATENCY - 1, "is_summing"
-        )
+        # These clear registers whatever the enable is, as that is slow to reach them all. So each starts a cycle into
+        # the next line, by when the line's last value has been taken. No gate stands on their way across the chip.
+        was_sliding, was_summing = control.delay([is_sliding, is_summing], 1, ["was_sliding", "was_summing"])
+        clears_leaving = control.delay(~(is_sliding | was_sliding), _TO_COLUMNS, "clears_leaving")
+        clears_totals = control.delay(~(is_summing | was_summing), self.LATENCY - 1, "clears_totals")
         leaving_columns, totals = [], []
 
         entering = self._differences(self._rows[0], stage, "new")
@@ -111,8 +110,8 @@ class Costs(wiring.Component):
             m.d.comb += result.eq(total)
         with m.If(self.enable):
             m.d.sync += [stage.statements, control.statements]
-        with m.If(~is_sliding):
+        with m.If(clears_leaving):
             m.d.sync += [leaving_column.eq(0) for leaving_column in leaving_columns]
-        with m.If(~is_summing):
+        with m.If(clears_totals):
             m.d.sync += [total.eq(0) for total in totals]
         return m
