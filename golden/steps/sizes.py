@@ -115,7 +115,8 @@ class Resize(Step):
         (upper, lower, down), (left, right, across) = (_taps(*side) for side in sides)
         result = np.empty(self.size[::-1], pixel.dtype)
         for band in bands(result):
-            corners = [image[row[band]][:, column] for row in (upper, lower) for column in (left, right)]
+            rows = (image[upper[band]], image[lower[band]])
+            corners = [row[:, column] for row in rows for column in (left, right)]
             result[band] = bilinear(corners, across, down[band, None], WEIGHT_BITS)
         return result
 

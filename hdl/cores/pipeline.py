@@ -56,7 +56,7 @@ class Pipeline(Core):
         End a line at an early `last`, and drop pixels up to a late one, so that a lost pixel spoils one line only.
     family
         `generic`; `ecp5` for a core that is faster there, and whose line memory is that family's own primitive; or
-        `ice40` for one that is smaller there.
+        `ice40` for one that is smaller there, at widths such as 640 or 1280.
     max_radius
         The largest disc of a step `skeleton`.
     max_height

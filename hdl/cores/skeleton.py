@@ -1,5 +1,7 @@
 """The one-pass skeleton core, and the one-pass core that makes the shape again."""
 
+from typing import NamedTuple
+
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 
@@ -63,6 +65,14 @@ class Skeleton(Core):
         return m
 
 
+class _Output(NamedTuple):
+    """How the painted pixels stand."""
+
+    has_room: Value
+    disc_sticks_out: Value
+    is_done: Value
+
+
 class Reconstruction(Core):
     """Points in; the union of their discs out, one pixel a clock.
 
@@ -98,13 +108,13 @@ class Reconstruction(Core):
         m.d.comb += [framer.width.eq(self.width), framer.height.eq(self.height)]
         m.d.comb += self.fault.bad_size.eq(framer.fault.bad_size)
 
-        has_room, sticks_out, done = self._give_pixels(m)
-        is_stray = self._place_seeds(m, self._take_points(m), has_room, done)
-        m.d.sync += self.fault.bad_point.eq(sweep.enable & (is_stray | sticks_out))
+        output = self._give_pixels(m)
+        is_stray = self._place_seeds(m, self._take_points(m), output)
+        m.d.sync += self.fault.bad_point.eq(sweep.enable & (is_stray | output.disc_sticks_out))
         return m
 
     def _take_points(self, m: Module) -> stream.Interface:
-        """A frame's points, each as the first pixel of its disc. The next frame's wait until this one is finished."""
+        """Each point as the first pixel of its disc. After a closing beat, it takes none until the frame is finished."""
         given, closes, framer, columns = self.i.payload.point, self.i.payload.last, self._framer, len(self._sweep.x)
         x = given.x - choose(self._disc.runs, given.n, 0)
         y = given.y - choose(self._disc.tall, given.n, 0)
@@ -134,17 +144,21 @@ class Reconstruction(Core):
         m.d.sync += self.fault.too_large.eq(takes & ~closes & (given.n > self._max_radius))
         return points
 
-    def _place_seeds(self, m: Module, points: stream.Interface, has_room: Value, done: Value) -> Value:
+    def _place_seeds(self, m: Module, points: stream.Interface, output: _Output) -> Value:
         """Give the sweep each point as it comes due. Returns whether one is left after the frame's last pixel.
 
-        The point in hand is replaced only a cycle after it was due, so no comparison has to reach its enable. In that
-        cycle the next point is compared in its place.
+        The point in hand is replaced only a cycle after it was due, so no comparison has to reach its enable:
+
+            cycle 1    the point in hand is due, which sets `is_used`
+            cycle 2    its seed goes to the sweep, and the coming point is compared and moves into the hand
+
+        A frame starts as in cycle 2, with a hand that holds no seed.
         """
         sweep, coming = self._sweep, points.payload
         hand = Signal(coming.shape())
         is_used = Signal(init=1)
-        refused = Signal()  # the frame's size
-        dropping = Signal()  # points, up to the closing beat
+        refused = Signal()  # the framer has refused the frame's size
+        dropping = Signal()  # after a fault, the points up to the closing beat are dropped
 
         def is_due(point: data.View) -> Value:
             return point.is_possible & sweep.real & (point.x == sweep.x) & (point.y == sweep.y)
@@ -152,7 +166,7 @@ class Reconstruction(Core):
         has_point, closes = ~is_used | points.valid, Mux(is_used, coming.closes, hand.closes)
         moves = sweep.enable | (dropping & has_point)
         m.d.comb += [
-            sweep.advance.eq(has_room & has_point & ~dropping),
+            sweep.advance.eq(output.has_room & has_point & ~dropping),
             sweep.seed.eq(Mux(is_used & hand.is_possible, hand.seed, 0)),
             points.ready.eq(moves & is_used),
         ]
@@ -161,18 +175,17 @@ class Reconstruction(Core):
         with m.If(points.ready):
             m.d.sync += hand.eq(coming)
 
-        is_stray, has_closed = sweep.ended & ~closes, ~is_used & hand.closes
+        is_stray, holds_closing = sweep.ended & ~closes, ~is_used & hand.closes
         m.d.sync += [
             refused.eq(refused | self.fault.bad_size),
-            dropping.eq((dropping | self.fault.bad_size | (sweep.enable & is_stray)) & ~has_closed),
-            sweep.finish.eq(has_closed & (done | refused)),
+            dropping.eq((dropping | self.fault.bad_size | (sweep.enable & is_stray)) & ~holds_closing),
+            sweep.finish.eq(holds_closing & (output.is_done | refused)),
         ]
         with m.If(sweep.finish):
             m.d.sync += [is_used.eq(1), refused.eq(0), sweep.finish.eq(0)]
         return is_stray
 
-    def _give_pixels(self, m: Module) -> tuple[Value, Value, Value]:
-        """Returns whether there is room for a pixel, whether a disc sticks out, and whether the last pixel has left."""
+    def _give_pixels(self, m: Module) -> _Output:
         sweep, disc, stage = self._sweep, self._disc, Stage("marks", resets=True)
         m.submodules.skid = skid = SkidBuffer(self.o.payload.shape())
         wiring.connect(m, skid.o, wiring.flipped(self.o))
@@ -189,4 +202,4 @@ class Reconstruction(Core):
             m.d.sync += [*stage.statements, first.eq(first & ~real)]
         with m.If(sweep.finish):
             m.d.sync += [*stage.clearing(), first.eq(1)]
-        return skid.i.ready, sticks_out, done
+        return _Output(skid.i.ready, sticks_out, done)

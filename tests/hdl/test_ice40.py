@@ -38,4 +38,6 @@ def test_widths_on_both_sides_of_the_split_with_stalls():
 @pytest.mark.deep
 def test_a_frame_memory():
     frames = [noise(20, 31), noise(20, 31)[::-1], noise(20, 31) // 2]
-    check_steps("background:1", frames=frames, size=(31, 20), family="ice40")
+    options = {"size": (31, 20), "family": "ice40"}
+    assert export("background:5", **options).count("no_rw_check") == 2
+    check_steps("background:5", frames=frames, **options)

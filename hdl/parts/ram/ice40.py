@@ -8,7 +8,7 @@ _BLOCK_BITS, _FEWEST_WORDS = 4096, 256
 
 
 def _blocks(bits: int, words: int) -> int:
-    """For a memory with no multiplexer, in which each block holds some bits of every word."""
+    """With the words rounded up to a power of two, as they are when each block holds some bits of every word."""
     deep = max(_FEWEST_WORDS, 1 << (words - 1).bit_length())
     return -(-bits * deep // _BLOCK_BITS)
 

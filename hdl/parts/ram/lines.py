@@ -18,13 +18,14 @@ class LineRam(wiring.Component):
     read_address, read_data
         The word comes `READ_LATENCY` cycles after its address.
     write_address, write_data, writes
-        The address must hold from one cycle to the next. `writes` may be left open, and is then high.
+        The address must be below `words`, and hold from one cycle to the next. `writes` may be left open, and is then
+        high.
     """
 
     caption = "Block RAM, with an output register"
     READ_LATENCY = 2
     EXTRA_REGISTERS = 0
-    """1 if this family's blocks lie so far from the logic that a word needs a further register on its way."""
+    """0, or 1 if this family's blocks lie so far from the logic that a word needs a further register on its way."""
     HAS_FAST_MULTIPLIERS = True
     """Whether an inferred product keeps up with the rest."""
     MOST_WORDS = 1 << 32

@@ -43,7 +43,7 @@ class Equalizer(Counting):
         has_begun = Signal()  # the lowest level is behind us
         is_flat = Signal(init=1)
 
-        # Each state chooses the next one's addend, as these flags have many bits to reach.
+        # Each state chooses the next one's addend, so that the choice reaches all its bits straight from a register.
         # top · count is the count shifted, less the count, which is ~count + 1.
         adds_shifted, subtracts, adds_half, may_rise = choices = Signal(4, name="choices")
         rises = may_rise & (error >= 0)

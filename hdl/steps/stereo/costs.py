@@ -84,8 +84,8 @@ class Costs(wiring.Component):
         m.d.comb += self._rows[0].eq(self.i.pixels)
         m.d.comb += self.is_whole.eq(control.delay(is_whole & whole_rows[side - 1], self.LATENCY, "is_whole"))
         has_above = control.delay(whole_rows[1], _TO_COLUMNS, "has_above")
-        # These clear registers whatever the enable is, as that is slow to reach them all. So each starts a cycle into
-        # the next line, by when the line's last value has been taken. No gate stands on their way across the chip.
+        # The two clears cross the chip, so they come straight from registers and do not wait for the enable. Each
+        # therefore starts a cycle into the next line, by when the line's last value has been taken.
         was_sliding, was_summing = control.delay([is_sliding, is_summing], 1, ["was_sliding", "was_summing"])
         clears_leaving = control.delay(~(is_sliding | was_sliding), _TO_COLUMNS, "clears_leaving")
         clears_totals = control.delay(~(is_summing | was_summing), self.LATENCY - 1, "clears_totals")
