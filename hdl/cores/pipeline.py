@@ -193,7 +193,10 @@ class Pipeline(Core):
         multiple = width_multiple(self.graph.steps)
         if size is None:
             max_width = require_range("the maximum width", max_width, multiple, MAX_SIDE) // multiple * multiple
-            self._require_size(Size(max_width, least.height), "the maximum width", NeedsSize)
+            widest = Size(max_width, least.height)
+            if max_width > least.width and self._suits(least) and not self._suits(widest):
+                raise NeedsSize(f"these steps do not take frames of every width; give one size, as in --size {least}")
+            self._require_size(widest, "the maximum width", NeedsSize)
             max_height = require_range("the maximum height", max_height, least.height, MAX_SIDE)
             return Sizes(max_width, max_height, *least, self.lanes, not whole_beats, multiple=multiple)
         if not isinstance(size, tuple | list) or len(size) != 2:
@@ -203,6 +206,13 @@ class Pipeline(Core):
         if whole_beats and only.width % self.lanes:
             raise UsageError(f"a width of {only.width} is not whole beats of {self.lanes} pixels")
         return Sizes.between(only, only, self.lanes)
+
+    def _suits(self, size: Size) -> bool:
+        try:
+            self.graph.sizes(size)
+        except NinepixError:
+            return False
+        return True
 
     def _require_size(self, size: Size, what: str, kind: type[UsageError] = UsageError) -> None:
         try:

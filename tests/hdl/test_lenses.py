@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from frames import check_steps, noise
 
-from ninepix.golden import Remap
+from ninepix.golden import Remap, UsageError
+from ninepix.hdl import Pipeline
 
 
 def random_map(seed):
@@ -24,3 +25,8 @@ def test_random_maps_under_stalls(seed):
     frames = [each.reshape(step.size.height, -1, 3) if channels > 1 else each for each in frames]
     family = ["generic", "ecp5"][seed % 4 == 0 < seed]
     check_steps([step, "blur"], depth, frames=frames, size=step.size, channels=channels, family=family)
+
+
+def test_a_core_without_its_size_is_told_the_size_to_give():
+    with pytest.raises(UsageError, match=r"every width; give one size, as in --size 29x18$"):
+        Pipeline([random_map(0)])
