@@ -1,5 +1,6 @@
 """The option --with: further inputs, by name."""
 
+import logging
 from argparse import Namespace
 from collections.abc import Iterable
 from contextlib import ExitStack
@@ -14,6 +15,7 @@ from ..files.reading import rescale
 from .commands import argument
 from .frames import Input, opened
 
+_log = logging.getLogger("ninepix")
 WITH_FILE = argument(
     "--with", dest="further", action="append", default=[], metavar="NAME=FILE", help="a further input, for a join"
 )
@@ -51,6 +53,8 @@ def further_frames(
 
     def frames_of(name: str, path: Path) -> Iterable[Array]:
         source = to_close.enter_context(opened(path, how, True))
+        if how.page:
+            _log.warning("--page %d applies to %s too; convert saves another of its frames", how.page, path)
         if source.first.itemsize != first.first.itemsize:
             own, wanted = (8 * each.first.itemsize for each in (source, first))
             raise NinepixError(f"{path} has {own} bits, and the first input {wanted}; convert one to the other's depth")
