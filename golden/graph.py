@@ -218,7 +218,7 @@ class Graph:
             if this != other:
                 raise NinepixError(
                     f"{node.step} joins a picture of {this} and one of {other}; name it after the step that changes "
-                    "the size, or give both the same size with crop, shrink or resize"
+                    "the size, or give both the same size, as in use:b shrink:2 as:small use:input shrink:2 add:small"
                 )
             node.step.require_size(this, self.border)
             sizes.append(Size(*node.step.gives_size(this)))

@@ -74,7 +74,8 @@ def bench_files(core: Core, name: str, stem: str, image: ArrayLike, inputs: obje
         frame = [picture[part] for picture in frame]
     if math.prod(Size.of(frame[0])) > _SLOW_BENCH:
         _log.warning(
-            "with so large a picture, the bench takes minutes in Icarus Verilog; run with crop makes a smaller one"
+            "with so large a picture, the bench takes minutes in Icarus Verilog, which prints nothing until it ends; "
+            "Verilator is quicker, with verilator-cli --binary"
         )
 
     expected = next(graph.results([frame]))

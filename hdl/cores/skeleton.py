@@ -114,7 +114,7 @@ class Reconstruction(Core):
         return m
 
     def _take_points(self, m: Module) -> stream.Interface:
-        """Each point as the first pixel of its disc. After a closing beat, it takes none until the frame is finished."""
+        """Each point as the first pixel of its disc. After a closing beat, none is taken until the frame is done."""
         given, closes, framer, columns = self.i.payload.point, self.i.payload.last, self._framer, len(self._sweep.x)
         x = given.x - choose(self._disc.runs, given.n, 0)
         y = given.y - choose(self._disc.tall, given.n, 0)

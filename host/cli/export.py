@@ -144,4 +144,5 @@ def report(options: Namespace) -> None:
         return
     rates = f"{figures['mpixels_per_second']:.0f} Mpixel/s, {figures['mpixels_per_second_per_cell']:.3f} for each cell"
     summary = Cost(**{field.name: figures[field.name] for field in fields(Cost)}).summary()
-    print_table({**summary, "throughput": rates, "video modes": ", ".join(figures["video_modes"]) or "none"})
+    modes = ", ".join(figures["video_modes"]) or "none"
+    print_table({**summary, "throughput": rates, "video modes": f"{modes}, for this core's width and rate"})

@@ -35,7 +35,10 @@ class Remapper(Filter):
         self._mixing = latency_of(lambda stage: bilinear(corners, fraction, fraction, stage))
         self.latency = self._mesh.latency + self._store.latency + self._mixing
         self.reach, self.ram_bits = step.size.width, reach.rows * step.size.width * takes.bits
-        self.notes["Map"] = f"a mesh of {step.spacing} pixels; it stores {reach.rows} lines."
+        self.notes["Map"] = (
+            f"a mesh with a node every {step.spacing} pixels; it stores {reach.rows} lines, or {self.ram_bits:,} bits. "
+            "Outside the picture it reads 0, whatever the border."
+        )
 
     def elaborate(self, platform: object) -> Module:
         m, control = Module(), Stage(resets=True)
