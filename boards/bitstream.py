@@ -90,6 +90,13 @@ def _run_flow(plan: BuildPlan, clock: int, remedy: str, folder: Path) -> Cost:
     return cost
 
 
+def _write_files(plan: BuildPlan, folder: Path) -> None:
+    """Amaranth's own `extract` changes the working directory, so builds in two threads would swap files."""
+    for name, content in plan.files.items():
+        (path := folder / name).parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
 def _replace(new: Path, old: Path) -> Path:
     if old.is_file():
         shutil.copymode(old, new)
@@ -168,7 +175,7 @@ def build_design(board: Board, design: Elaboratable, folder: Path, baud: int, cl
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(prefix=".ninepix-", dir=folder) as name:
-            work = plan.extract(name)
+            _write_files(plan, work := Path(name).absolute())
             cost = flow(work) if flow else None
             for ending in () if cost else _BITSTREAMS:  # the project's script must not load another design's
                 (folder / f"{_NAME}{ending}").unlink(missing_ok=True)

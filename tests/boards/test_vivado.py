@@ -51,6 +51,13 @@ def test_without_vivado_the_project_says_what_to_run(cli, stand_in):
     assert "nothing was loaded. Vivado is not on PATH" in cli(f"{BUILD} --program", 1)
 
 
+def test_a_build_keeps_the_working_directory_for_other_threads(cli, stand_in, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("os.chdir", lambda folder: pytest.fail(f"it went to {folder}"))
+        cli(BUILD)
+    assert Path("made/build_ninepix.sh").exists()
+
+
 def test_it_builds_and_loads_with_the_open_loader_if_that_is_there(cli, stand_in, caplog):
     stand_in("vivado", SUCCEEDS)
     said = cli(f"{BUILD} --program")
