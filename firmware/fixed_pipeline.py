@@ -1,4 +1,3 @@
-# amaranth: UnusedElaboratable=no
 """The one pipeline that a build of the firmware may hold."""
 
 from dataclasses import dataclass

@@ -1,5 +1,12 @@
 """Reusable Amaranth cores."""
 
+import os
+import re
+import warnings
+from pathlib import Path
+
+from amaranth.hdl import UnusedElaboratable
+
 from .cores.pipeline import DmaPipeline, Pipeline, VideoPipeline
 from .cores.rays import Rays
 from .cores.registers import Registers
@@ -38,3 +45,6 @@ __all__ = [
     "export",
     "masks",
 ]
+
+# We build some parts only to measure them, and a refused core leaves others behind. A user can do nothing about those.
+warnings.filterwarnings("ignore", category=UnusedElaboratable, module=re.escape(f"{Path(__file__).parents[1]}{os.sep}"))

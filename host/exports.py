@@ -1,4 +1,3 @@
-# amaranth: UnusedElaboratable=no
 """Cores for a user's own design: their Verilog, and the files that go with it."""
 
 import logging

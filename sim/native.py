@@ -1,4 +1,3 @@
-# amaranth: UnusedElaboratable=no
 """Runs a core's Verilog under the C++ harness, which is fast enough for whole images."""
 
 import os

@@ -105,6 +105,19 @@ def test_help_starts_without_the_heavy_imports():
     assert not [name for name in ("amaranth", "scipy", "numba", "skimage") if name in log.stderr]
 
 
+def test_amaranth_warns_of_a_users_unused_core_but_not_of_our_own_parts():
+    program = """if True:
+        import gc
+        from ninepix.boards import build
+        from ninepix.hdl import Pipeline
+        build("basys3", "project", "otsu open")
+        Pipeline("blur")
+        gc.collect()
+    """
+    said = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stderr
+    assert said.count("never used") == 1 and "pipeline.Pipeline" in said
+
+
 @pytest.mark.parametrize(
     ("line", "lines"),
     [

@@ -1,4 +1,3 @@
-# amaranth: UnusedElaboratable=no
 """What a live design is made of, and whether it fits its board and its camera."""
 
 from collections.abc import Sequence

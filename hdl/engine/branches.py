@@ -1,4 +1,3 @@
-# amaranth: UnusedElaboratable=no
 """Filters that branch and join, under one clock enable."""
 
 from collections import Counter

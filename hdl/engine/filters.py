@@ -1,4 +1,3 @@
-# amaranth: UnusedElaboratable=no
 """The parts that a datapath is made of: what they have in common, and those that need no window."""
 
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,3 @@
-# amaranth: UnusedElaboratable=no
 """A self-checking bench for an exported pipeline, in plain Verilog."""
 
 from importlib.resources import files

@@ -5,7 +5,6 @@ import os
 import signal
 import sys
 import threading
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -81,9 +80,6 @@ def _explain(error: Exception) -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command. The status is 0, 1 for a failed job, 2 for a wrong call, or 130 if it was interrupted."""
     interrupted = threading.Event()
-    warnings.filterwarnings(
-        "ignore", ".* created but never used"
-    )  # Amaranth's, of the parts of a core that was refused
 
     def interrupt() -> None:
         interrupted.set()

@@ -1,4 +1,3 @@
-# amaranth: UnusedElaboratable=no
 """The target `sim`: generated Verilog in Verilator."""
 
 import math

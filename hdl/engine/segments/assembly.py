@@ -1,4 +1,3 @@
-# amaranth: UnusedElaboratable=no
 """From a graph of steps to segments."""
 
 import re

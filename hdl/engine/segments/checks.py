@@ -1,4 +1,3 @@
-# amaranth: UnusedElaboratable=no
 """What a step declares, against the hardware that it lowers to."""
 
 import logging

@@ -1,4 +1,3 @@
-# amaranth: UnusedElaboratable=no
 """Whether a board holds the steps of a job, and the command that would build them."""
 
 import logging
