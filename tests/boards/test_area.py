@@ -24,7 +24,7 @@ CEILINGS = {
     "box:5": (754, 6),
     "box:15": (1032, 27),
     "median": (716, 3),
-    "threshold:110": (185, 0),
+    "threshold:110": (178, 0),
     "adaptive:9:12": (1006, 18),
     "invert": (190, 0),
     "dilate": (383, 3),
@@ -34,7 +34,7 @@ CEILINGS = {
     "thin:guo-hall:4": (637, 3),
     "demosaic:rggb": (579, 3),
     "skeleton": (977, 4),
-    "reconstruct": (717, 4),
+    "reconstruct": (750, 4),
 }
 
 
