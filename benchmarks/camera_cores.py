@@ -23,7 +23,7 @@ from ninepix.golden.steps.text import Steps
 from ninepix.host import export
 
 from .hardware import remembered
-from .meters import photograph, seconds
+from .meters import photograph, prepare_opencv, seconds
 from .pages import Table
 
 _VGA = Size(640, 480)
@@ -152,7 +152,7 @@ def _our_row(job: Job, generic: str, own: str) -> list[object]:
 
 
 def camera_cores() -> Table:
-    cv2.setNumThreads(1)
+    prepare_opencv()
     jobs, (left, right) = _jobs(), _views()
     rates = [job.size.width * job.size.height / seconds(job.on_a_cpu[1], 9) / 1e6 for job in jobs]
     modelled = left.size / seconds(lambda: model(left, "stereo:right:64", inputs={"right": right})) / 1e6

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+import cv2
 import numpy as np
 from PIL import Image
 from skimage import data
@@ -22,6 +23,15 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         times.append(time.perf_counter() - began)
     return min(times[1:])
+
+
+def prepare_opencv() -> None:
+    """One core, and no page faults for each new result, which would take longer than most of the work.
+
+    Once glibc has freed a large block, it keeps smaller ones for reuse, as it does in a program that has run a while.
+    """
+    cv2.setNumThreads(1)
+    np.empty(30 << 20, np.uint8)
 
 
 def _resident(field: str) -> int:

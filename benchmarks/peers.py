@@ -114,11 +114,12 @@ def other_cores() -> Table:
     def row(name: str, unlike: str, cells: int, rams: int, mhz: float) -> list[object]:
         return [name, unlike, cells, rams, round(mhz), f"{mhz / cells:.3f}"]
 
+    any_size: dict[str, Any] = {"size": None, "max_width": 640}
     alone: list[tuple[Any, ...]] = [
         ("`filter`, 3×3, `--live --form factored`", FILTER_3X3, {"live": True, "form": "factored"}),
-        ("`box:15`, of any size", "box:15", {"size": None, "max_width": 640}),
-        ("`dilate:square:3`, of any size", "dilate:square:3", {"size": None, "max_width": 640}),
-        ("the same with `--family ice40`", "dilate:square:3", {"size": None, "max_width": 640, "family": "ice40"}),
+        ("`box:15`, of any size", "box:15", any_size),
+        ("`dilate:square:3`, of any size", "dilate:square:3", any_size),
+        ("`dilate:square:3 --family ice40`, of any size", "dilate:square:3", any_size | {"family": "ice40"}),
     ]
     ours = costs([(steps, "hx8k", {"size": (640, 480), **options}) for _, steps, options, *_ in _OTHERS + alone])
     table: Table = [["Core", "Unlike ours", "HX8K cells", "RAMs", "MHz", "Mpixel/s a cell"]]

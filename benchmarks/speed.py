@@ -14,7 +14,7 @@ from ninepix.golden.pixels import Array
 from ninepix.golden.steps.edges import EDGE_MASKS
 
 from . import hardware
-from .meters import photograph, seconds
+from .meters import photograph, prepare_opencv, seconds
 from .pages import DOCS, Table
 
 _MASKS = np.reshape(EDGE_MASKS["sobel"], (4, 3, 3))
@@ -78,7 +78,7 @@ def _plot(cpu: dict[str, float]) -> None:
 
 
 def against_a_cpu() -> Table:
-    cv2.setNumThreads(1)
+    prepare_opencv()
     image = photograph(1920, 1080)
     lanes = {steps: _FEWER_LANES.get(steps, 8) for steps in _RIVALS}
     jobs = [(steps, "ecp5-25f", {"family": "ecp5", "lanes": lanes[steps], "max_width": 3840}) for steps in _RIVALS]
@@ -109,7 +109,7 @@ _ONE_LANE: dict[str, tuple[dict[str, Any], Callable[[Array], object]]] = {
 
 
 def one_lane_against_a_cpu() -> Table:
-    cv2.setNumThreads(1)
+    prepare_opencv()
     grey = photograph(1920, 1080)
     inputs = {"blobs": model(grey, "otsu"), "hsv": np.dstack([grey, grey[::-1], ~grey])}
     costs = hardware.costs([(steps, "ecp5-25f", hardware.ECP5 | options) for steps, (options, _) in _ONE_LANE.items()])
