@@ -105,7 +105,7 @@ def test_help_starts_without_the_heavy_imports():
     assert not [name for name in ("amaranth", "scipy", "numba", "skimage") if name in log.stderr]
 
 
-def test_amaranth_warns_of_a_users_unused_core_but_not_of_our_own_parts():
+def test_amaranth_warns_of_a_users_unused_core_but_not_of_our_own_parts(tmp_path):
     program = """if True:
         import gc
         from ninepix.boards import build
@@ -114,7 +114,7 @@ def test_amaranth_warns_of_a_users_unused_core_but_not_of_our_own_parts():
         Pipeline("blur")
         gc.collect()
     """
-    said = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stderr
+    said = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, stderr=subprocess.STDOUT, text=True)
     assert said.count("never used") == 1 and "pipeline.Pipeline" in said
 
 
