@@ -86,7 +86,7 @@ def test_links_and_named_files_exist(page):
 
 def test_the_readmes_table_is_the_measured_one():
     rows = re.search(r"bench:headline -->\n(.*?)<!--", (ROOT / "README.md").read_text(), re.DOTALL)[1]
-    assert rows.count("**ninepix**") == 2 and rows in (ROOT / "docs/performance.md").read_text()
+    assert rows.count("**ninepix**") == 3 and rows in (ROOT / "docs/performance.md").read_text()
 
 
 def test_what_is_made_from_the_code_is_current():
